@@ -1,0 +1,62 @@
+"""Reading a config file."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ffi._config.keys import assign, flatten
+from ffi._config.schema import Config, hold_truth
+from ffi._errors import InputError
+from ffi._text import read_text
+from ffi._types import PathLike
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Strings such as "fault.strike=320" as a table. A value is TOML, "none", or bare text."""
+    changes = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise InputError(f"--set {setting}: write KEY=VALUE, as in fault.strike=320.")
+        key = key.replace('"', "")
+        try:
+            changes[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            is_choice = key.endswith((".normalize", ".ramp"))
+            changes[key] = None if text.lower() in ("", "none") and not is_choice else text
+    return changes
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """The tables of a config file, not yet validated."""
+    try:
+        return tomllib.loads(read_text(path, "config"))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Mend that line.") from None
+
+
+def load_config(
+    path: PathLike,
+    overrides: Mapping[str, Any] | Iterable[str] = (),
+    *,
+    keep_truth: bool = True,
+) -> Config:
+    """Read and validate a TOML config.
+
+    `overrides` maps dotted keys to values, or lists "key=value" strings. With `keep_truth` they
+    change the model that is inverted for, but not the earthquake behind synthetic records.
+    """
+    path = Path(path)
+    tables = read_tables(path)
+    if isinstance(overrides, str):
+        overrides = [overrides]
+    changes = flatten(overrides if isinstance(overrides, Mapping) else parse_settings(overrides))
+    try:
+        if keep_truth:
+            hold_truth(tables, changes)
+        for key, value in changes.items():
+            assign(tables, key, value)
+        return Config.from_dict(tables, path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

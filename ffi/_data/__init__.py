@@ -1,0 +1,1 @@
+"""Observations: reading, correcting, windowing and judging them."""

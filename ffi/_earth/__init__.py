@@ -1,0 +1,1 @@
+"""The medium: crusts, positions and mantle rays."""

@@ -1,0 +1,1 @@
+"""Files that results and slip models are stored in."""

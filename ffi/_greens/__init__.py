@@ -1,0 +1,1 @@
+"""Forward physics: what unit slip on a subfault does at a station."""

@@ -1,0 +1,1 @@
+"""The constrained least-squares problem and its solution."""

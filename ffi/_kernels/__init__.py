@@ -1,0 +1,1 @@
+"""Compiled loops, built from ext/. They trust their arguments: callers validate."""

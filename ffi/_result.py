@@ -1,0 +1,157 @@
+"""What an inversion, an appraisal and a sweep return."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from ffi._source.model import SlipModel
+from ffi._types import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TraceFit:
+    """A candidate trace and its fit. Samples are in m or m/s; a rejected trace has none."""
+
+    network: str
+    station: str
+    channel: str
+    phase: str
+    latitude: float
+    longitude: float
+    distance_deg: float
+    azimuth_deg: float
+    takeoff_deg: float  # from straight down, at the hypocentre
+    used: bool
+    reason: str
+    note: str
+    snr: float
+    picked: bool
+    weight: float  # relative, without the normalisation
+    shift_s: float  # positive if the record arrives later than predicted
+    shift_at_bound: bool
+    variance_reduction: float
+    amplitude_ratio: float  # peak of the synthetic over peak of the record
+    start_s: float  # of the first sample, after the aligned arrival
+    dt_s: float
+    observed: Floats
+    synthetic: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class StaticFit:
+    """A GNSS or InSAR file and its fit. An entry is displacement along one unit vector."""
+
+    kind: str  # "gnss" or "insar"
+    name: str
+    sites: tuple[str, ...]
+    latitude: Floats
+    longitude: Floats
+    direction: Floats  # (entries, 3): east, north, up
+    observed_m: Floats
+    sigma_m: Floats
+    predicted_m: Floats  # includes the ramp
+    ramp_m: Floats
+    variance_reduction: float
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothingCurve:
+    """How the automatic smoothing was chosen."""
+
+    method: str  # "abic", "cross-validation" or "l-curve"
+    smoothing: Floats
+    score: Floats  # ABIC or held-out misfit, lowest best; or curvature, highest best
+    residual_norm: Floats
+    roughness: Floats
+    chosen: float
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The spread of a bootstrap. Intervals run from 5% to 95%, along their first axis."""
+
+    samples: int
+    seed: int
+    perturbed: tuple[str, ...]  # what varied beside the stations
+    slip_std_m: Floats
+    slip_m_interval: Floats  # (2, subfaults)
+    significant: Flags  # where slip can be told from zero
+    moment_nm_interval: Floats
+    peak_slip_m_interval: Floats
+    centroid_interval: Floats  # (2, 3): latitude, longitude, depth in km
+    time_s: Floats  # empty if the model has no timing
+    moment_rate_interval: Floats  # (2, times), in N m/s
+    stations: tuple[str, ...]
+    moment_influence: Floats  # the relative change of moment when a station is left out
+    slip_influence: Floats  # the norm of the change of slip, over the norm of slip
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """A recovery test. Its input is the result's `true_model`."""
+
+    pattern: str  # "checkerboard", "patch" or "model"
+    noise: float  # the median ratio of added noise to signal
+    correlation: float  # of recovered with input slip
+    resolved: Floats  # for each subfault, the share of a patch around it that comes back in place
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A slip model with its fit and all that is needed to judge and repeat it."""
+
+    model: SlipModel
+    traces: tuple[TraceFit, ...]
+    static: tuple[StaticFit, ...]
+    quantity: str  # of the traces: "displacement" or "velocity"
+    smoothing: float
+    residual_norm: float
+    variance: float
+    config_toml: str
+    warnings: tuple[str, ...] = ()
+    versions: dict[str, str] = field(default_factory=dict)
+    checksums: dict[str, str] = field(default_factory=dict)
+    true_model: SlipModel | None = None  # behind synthetic records, on its own grid
+    smoothing_curve: SmoothingCurve | None = None
+    uncertainty: Uncertainty | None = None
+    resolution: Resolution | None = None
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the data were synthetic."""
+        return self.model.synthetic
+
+    @property
+    def variance_reduction(self) -> float:
+        """The mean of 1 − Σr²/Σd² over the traces used or, with none, over the static files."""
+        fits = [trace.variance_reduction for trace in self.traces if trace.used]
+        fits = fits or [dataset.variance_reduction for dataset in self.static]
+        return sum(fits) / len(fits)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A row of a sweep. An impossible trial has a `reason`, and NaN for its figures."""
+
+    name: str  # given in the config, or empty
+    values: dict[str, Any]  # of every swept key, by its dotted name
+    residual_norm: float = math.nan
+    variance: float = math.nan
+    variance_reduction: float = math.nan
+    moment_nm: float = math.nan
+    peak_slip_m: float = math.nan
+    tied_with_best: bool = False  # the data cannot tell the two apart
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """Trials, best first, and the whole result of the best."""
+
+    mode: str  # "grid", "one-at-a-time" or "list"
+    keys: tuple[str, ...]
+    base: dict[str, Any]  # the config's own value of each key
+    trials: tuple[Trial, ...]
+    best: Result
+    config_toml: str
+    warnings: tuple[str, ...] = ()

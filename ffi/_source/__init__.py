@@ -1,0 +1,1 @@
+"""The earthquake: fault geometry, rupture front and slip."""

@@ -1,0 +1,39 @@
+"""When each point of the fault may slip."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ffi._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Triangles of slip rate with a base of `triangle_s`, each `step_s` after the last."""
+
+    count: int
+    triangle_s: float
+    step_s: float
+
+    @property
+    def duration_s(self) -> float:
+        """How long a point may slip."""
+        return (self.count - 1) * self.step_s + self.triangle_s
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """A rupture front: within each subfault, a circle that spreads from that subfault's origin."""
+
+    time_s: Floats  # at each subfault's centre, after the origin time
+    origin_km: Floats  # (subfaults, 3): east, north, depth
+    velocity_km_s: float
+
+    def at(self, points_km: Floats, subfault: Ints, center_km: Floats) -> Floats:
+        """Arrival times at points of shape (rows, points, 3), each row within one subfault."""
+        start = (
+            self.time_s - np.linalg.norm(center_km - self.origin_km, axis=1) / self.velocity_km_s
+        )
+        offset = points_km - self.origin_km[subfault, None]
+        distance = np.sqrt(np.einsum("rpk,rpk->rp", offset, offset))
+        return start[subfault, None] + distance / self.velocity_km_s
