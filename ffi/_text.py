@@ -1,13 +1,94 @@
 """Decoding the text files that users write."""
 
+import codecs
+import re
 from pathlib import Path
 
 from ffi._errors import InputError
+from ffi._progress import log
+
+MAX_TEXT_BYTES = 64 * 2**20
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF": "a PDF document",
+    b"{\\rtf": "rich text",
+}
 
 
 def read_text(path: Path, what: str) -> str:
-    """The text of a file. `what` names its role in messages, such as "station table"."""
+    """The text of a file, with Unix line ends. `what` names its role, such as "station table".
+
+    Reads UTF-8, UTF-16 and UTF-32 and, with a warning, the Turkish and Western code pages.
+    """
+    label = f"the {what} {path}"
     try:
-        return path.read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"Cannot read the {what} {path}: {error}.") from error
+        with path.open("rb") as stream:
+            raw = stream.read(MAX_TEXT_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {label}: {cause}. Check the path.") from error
+    if len(raw) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"Cannot read {label}: it is over {MAX_TEXT_BYTES >> 20} MiB. Give a smaller file."
+        )
+    for start, kind in _NOT_TEXT.items():
+        if raw.startswith(start):
+            raise InputError(f"Cannot read {label}: it is {kind}. Save it as plain text.")
+    text = _decode(raw, label).rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"Cannot read {label}: it holds binary data. Save it as plain text.")
+    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows as a zero in every other byte.
+    even, odd = raw[0:2000:2], raw[1:2000:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
+            return encoding
+    return None
+
+
+def _decode(raw: bytes, label: str) -> str:
+    wide = _wide_encoding(raw)
+    try:
+        return raw.decode(wide or "utf-8")
+    except UnicodeError:
+        if wide:
+            raise InputError(
+                f"Cannot read {label}: its {wide.upper()} is damaged. Save it again as UTF-8."
+            ) from None
+    if b"\0" in raw:
+        return raw.decode("latin-1")  # binary, which the caller refuses
+    # Line by line, since a line pasted from elsewhere may be the only one that is not UTF-8.
+    lines = raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    decoded = [_decode_line(line) for line in lines]
+    number = next(i for i, line in enumerate(lines) if decoded[i].encode() != line)
+    log.warning(
+        "Read %s in the Turkish or Western code page, as it is not UTF-8: line %d is %.60r. "
+        "If that is wrong, save the file as UTF-8.",
+        *(label, number + 1, decoded[number].strip()),
+    )
+    return "".join(decoded)
+
+
+def _decode_line(line: bytes) -> str:
+    # The Turkish page is the Western one with ğ, ı and ş in place of ð, ý and þ, and no ž.
+    for encoding in ("utf-8", "cp1254"):
+        try:
+            return line.decode(encoding)
+        except UnicodeError:
+            continue
+    return line.decode("cp1252", errors="replace")
