@@ -7,6 +7,7 @@ from typing import Any
 
 from ffi._config.keys import assign, flatten
 from ffi._config.schema import Config, hold_truth
+from ffi._config.syntax import parse_toml, spell_key
 from ffi._errors import InputError
 from ffi._text import read_text
 from ffi._types import PathLike
@@ -19,7 +20,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise InputError(f"--set {setting}: write KEY=VALUE, as in fault.strike=320.")
-        key = key.replace('"', "")
+        key = spell_key(key.replace('"', ""))
         try:
             changes[key] = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:
@@ -30,10 +31,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 
 def read_tables(path: Path) -> dict[str, Any]:
     """The tables of a config file, not yet validated."""
-    try:
-        return tomllib.loads(read_text(path, "config"))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Mend that line.") from None
+    return parse_toml(read_text(path, "config"), path)
 
 
 def load_config(
