@@ -35,6 +35,11 @@ class Rectangle(NamedTuple):
     top_km: float
     dip: float
 
+    @property
+    def radians(self) -> float:
+        """The dip, never quite flat."""
+        return math.radians(max(self.dip, _FLAT_DIP))
+
 
 @cache
 def _cutde() -> tuple[Any, Any]:
@@ -62,7 +67,7 @@ def _halfspace() -> Iterator[Any]:
 
 def _triangles(plane: Rectangle, x: Floats, y: Floats) -> Floats:
     """The exact solution, from two triangular dislocations (Nikkhoo and Walter, 2015)."""
-    dip = math.radians(max(plane.dip, _FLAT_DIP))
+    dip = plane.radians
     vertical = abs(90 - plane.dip) < 90 - _VERTICAL_DIP
     across = 0.0 if vertical else -plane.width_km * math.cos(dip)
     top, bottom = -plane.top_km, -plane.top_km - plane.width_km * math.sin(dip)
@@ -116,7 +121,7 @@ def _point_source(x: Floats, y: Floats, depth: Floats, sin: float, cos: float) -
 
 def _quadrature(plane: Rectangle, x: Floats, y: Floats, per_side: int) -> Floats:
     nodes, weights = _GAUSS[per_side]
-    sin, cos = math.sin(math.radians(plane.dip)), math.cos(math.radians(plane.dip))
+    sin, cos = math.sin(plane.radians), math.cos(plane.radians)
     along = np.repeat(nodes, per_side)[:, None] * plane.length_km / 2
     down = np.tile(nodes + 1, per_side)[:, None] * plane.width_km / 2
     points = _point_source(x - along, y + down * cos, plane.top_km + down * sin, sin, cos)
@@ -126,7 +131,7 @@ def _quadrature(plane: Rectangle, x: Floats, y: Floats, per_side: int) -> Floats
 
 def rectangle_displacement(plane: Rectangle, x_km: Floats, y_km: Floats) -> Floats:
     """Displacement per unit slip as (sites, 3, 2): x, y and z, for rakes 0 and 90."""
-    dip, half = math.radians(plane.dip), plane.width_km / 2
+    dip, half = plane.radians, plane.width_km / 2
     across, depth = y_km + half * math.cos(dip), plane.top_km + half * math.sin(dip)
     sides = np.sqrt(x_km**2 + across**2 + depth**2) / max(plane.length_km, plane.width_km)
     motion = np.full((len(x_km), 3, 2), np.nan)
