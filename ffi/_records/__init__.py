@@ -1,0 +1,1 @@
+"""From record files to judged, windowed traces."""

@@ -1,0 +1,104 @@
+"""From a record's samples to filtered ground motion on a new time grid."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ffi._data.band import Band
+from ffi._records.channels import Series, Unusable
+from ffi._records.response import Response
+from ffi._types import Complexes, Floats
+
+_MEMORY_RINGS = 10  # the filter forgets by a factor of e per ring
+_PADDING_RINGS = 14
+_EDGE_STEPS = 40  # the anti-alias roll-off rings for this many dt_s
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Ground motion as a sum of sinusoids, which has a value at any time."""
+
+    start_s: float
+    step_hz: float
+    amplitudes: Complexes  # at step_hz, 2 × step_hz and so on
+
+    def sampled(self, band: Band, start_s: float, step_s: float, count: int) -> Floats:
+        """The motion through a band's filter, at evenly spaced times."""
+        frequency_hz = self.step_hz * np.arange(1, self.amplitudes.size + 1)
+        shift = np.exp(2j * np.pi * frequency_hz * (start_s - self.start_s))
+        terms = np.append(0, self.amplitudes * band.response(frequency_hz) * shift)
+        return _chirp_sum(terms, self.step_hz * step_s, count).real
+
+
+def _fast_length(least: int) -> int:
+    return min(odd * 2 ** max(math.ceil(math.log2(least / odd)), 0) for odd in (1, 3, 5, 9, 15))
+
+
+def _chirp_sum(terms: Complexes, cycles: float, count: int) -> Complexes:
+    """Σₖ termsₖ exp(2πi × cycles × k × n) for each n below `count`, by Bluestein's convolution.
+
+    It is `scipy.signal.czt`, whose import alone takes longer than a whole inversion.
+    """
+    chirp = np.exp(1j * np.pi * cycles * np.arange(max(terms.size, count)) ** 2.0)
+    kernel = np.append(chirp[terms.size - 1 : 0 : -1], chirp[:count]).conj()
+    size = _fast_length(kernel.size)
+    product = np.fft.fft(terms * chirp[: terms.size], size) * np.fft.fft(kernel, size)
+    return np.fft.ifft(product)[terms.size - 1 :][:count] * chirp[:count]
+
+
+def reach_s(band: Band, start_s: float, end_s: float) -> tuple[float, float]:
+    """The stretch of record that has a bearing on the filtered motion between two times."""
+    edge_s = _EDGE_STEPS * band.dt_s
+    memory_s = _MEMORY_RINGS * band.ring_s + edge_s
+    return start_s - memory_s, end_s + (memory_s if band.zero_phase else 2 * edge_s)
+
+
+def causal(band: Band) -> Band:
+    """The band without the backward pass, which would spread signal into the noise before it."""
+    return replace(band, zero_phase=False)
+
+
+def _rise(count: int) -> Floats:
+    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / max(count, 1)) ** 2
+
+
+def _levelled(series: Series, quiet_until_s: float, band: Band) -> Floats:
+    """Samples that start and end at zero, judged and tapered only where there is no signal."""
+    quiet = series.index(quiet_until_s) + 1
+    weight = np.sin(np.pi * (np.arange(quiet) + 0.5) / quiet) ** 2
+    values = series.values - np.average(series.values[:quiet], weights=weight)
+    if quiet * series.step_s > 2 / band.low_hz:
+        time = np.arange(values.size) - (quiet - 1) / 2
+        moment = weight * time[:quiet]
+        values -= time * (moment @ values[:quiet]) / (moment @ time[:quiet])
+    values[: quiet // 3] *= _rise(quiet // 3)
+    fade = _rise(math.ceil(_EDGE_STEPS / 4 * band.dt_s / series.step_s))[::-1]
+    return np.append(values, values[-1] * fade)
+
+
+def _require_band(series: Series, band: Band) -> None:
+    # Digitisers pass 80% of their Nyquist frequency; the band is down to 1/4 at 1.4 × its corner.
+    if series.step_s > 1.01 * band.dt_s and 0.4 / series.step_s < 1.4 * band.high_hz:
+        raise Unusable(
+            f"is sampled at {1 / series.step_s:.3g} Hz, too slowly for a band that reaches "
+            f"{band.high_hz:g} Hz"
+        )
+
+
+def ground_motion(series: Series, response: Response, band: Band, quiet_until_s: float) -> Motion:
+    """The band's quantity in SI units, yet to be filtered. No signal precedes `quiet_until_s`."""
+    _require_band(series, band)
+    values = _levelled(series, quiet_until_s, band)
+    padding_s = _PADDING_RINGS * band.ring_s + 4 * _EDGE_STEPS * band.dt_s
+    size = _fast_length(values.size + math.ceil(padding_s / series.step_s))
+    step_hz = 1 / (size * series.step_s)
+    count = min(int(0.5 / band.dt_s / step_hz), (size - 1) // 2)
+    frequency_hz = step_hz * np.arange(1, count + 1)
+    with np.errstate(all="ignore"):
+        amplitudes = np.fft.rfft(values, size)[1 : count + 1] / response.at(frequency_hz)
+    if not np.isfinite(amplitudes).all():
+        raise Unusable("has a response that is zero or undefined within the band")
+    if band.quantity == "velocity":
+        amplitudes *= 2j * np.pi * frequency_hz
+    return Motion(series.start_s, step_hz, amplitudes * 2 / size)

@@ -1,0 +1,93 @@
+"""miniSEED files, indexed so that a channel can be decoded without the rest of its file."""
+
+import io
+import warnings
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ffi._records.channels import Code, Recording, Series, Unusable
+from ffi._types import Ints
+
+_BLOCK_BYTES = 128  # every record's length is a multiple of this
+_CHUNK_BYTES = 2**24
+
+
+def _header_rows(blocks: NDArray[np.uint8]) -> Ints:
+    """The blocks that open a data record: sequence number, quality, codes, then a time of day."""
+    rows = np.flatnonzero(np.isin(blocks[:, 6], list(b"DRQM")))
+    heads = blocks[rows]
+    valid = np.isin(heads[:, :6], list(b"0123456789 \0")).all(axis=1)
+    valid &= np.isin(heads[:, 7], list(b" \0")) & (heads[:, 8:20] < 127).all(axis=1)
+    valid &= (heads[:, 8:13] > 32).any(axis=1) & np.isin(heads[:, 20:22], (7, 8)).any(axis=1)
+    return rows[valid & (heads[:, 24:27] <= (23, 59, 60)).all(axis=1)]
+
+
+def _blocks(data: bytes) -> NDArray[np.uint8]:
+    whole = len(data) - len(data) % _BLOCK_BYTES
+    return np.frombuffer(data, np.uint8, whole).reshape(-1, _BLOCK_BYTES)
+
+
+def is_seed_volume(head: bytes) -> bool:
+    """Whether a file opens with the volume header of full or dataless SEED."""
+    return head[:6].isdigit() and head[6:8] == b"V "
+
+
+def is_miniseed(head: bytes) -> bool:
+    """Whether a file's first bytes are those of miniSEED 2, or of a volume that may hold some."""
+    return is_seed_volume(head) or _header_rows(_blocks(head)).size > 0
+
+
+def scan_miniseed(path: Path, origin: datetime) -> list[Recording]:
+    """The channels in a file."""
+    starts, names = [], []
+    with path.open("rb") as stream:
+        while chunk := stream.read(_CHUNK_BYTES):
+            rows = _header_rows(blocks := _blocks(chunk))
+            starts.append(stream.tell() - len(chunk) + rows * _BLOCK_BYTES)
+            names.append(blocks[rows, 8:20].copy().view("S12").ravel())
+        edges = np.append(np.concatenate(starts), stream.tell())
+    name_of_record = np.concatenate(names)
+    if not name_of_record.size:
+        raise Unusable("it is a SEED volume with no records")
+    changes = np.flatnonzero(name_of_record[1:] != name_of_record[:-1]) + 1
+    spans: dict[bytes, list[tuple[int, int]]] = {}
+    for first, stop in zip([0, *changes], [*changes, name_of_record.size], strict=True):
+        spans.setdefault(name_of_record[first], []).append((int(edges[first]), int(edges[stop])))
+    return [
+        Recording(_code(name), path, partial(_decode, path, np.array(ranges), origin))
+        for name, ranges in spans.items()
+    ]
+
+
+def _code(name: bytes) -> Code:
+    text = name.decode("ascii").replace("\0", " ").ljust(12)
+    return Code.from_text(text[10:], text[:5], text[5:7], text[7:10])
+
+
+def _decode(path: Path, spans: Ints, origin: datetime) -> list[Series]:
+    import obspy
+
+    records = io.BytesIO()
+    with path.open("rb") as stream:
+        for start, stop in spans.tolist():
+            stream.seek(start)
+            records.write(stream.read(stop - start))
+    records.seek(0)
+    with warnings.catch_warnings(record=True) as complaints:
+        warnings.simplefilter("always")
+        try:
+            traces = obspy.read(records, format="MSEED", check_compression=False)
+        except Exception as error:  # ObsPy raises plain Exception for damaged records
+            raise Unusable(f"{path.name} is damaged miniSEED") from error
+    if any("integrity check" in str(complaint.message) for complaint in complaints):
+        raise Unusable(f"{path.name} is damaged: its samples fail miniSEED's integrity check")
+    zero = obspy.UTCDateTime(origin)
+    return [
+        Series(trace.stats.starttime - zero, trace.stats.delta, trace.data.astype(np.float64))
+        for trace in traces
+        if trace.stats.npts and trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "if"
+    ]

@@ -1,0 +1,206 @@
+"""What the config and the station table decide before any sample is read."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from ffi._config.build import earth_model
+from ffi._config.schema import Config
+from ffi._data.stations import StationRow
+from ffi._data.traces import Path, Trace
+from ffi._earth.geodesy import distance_azimuth
+from ffi._earth.rays import find_ray, no_ray_reason
+from ffi._errors import InputError
+from ffi._types import Phase
+
+Position = tuple[float, float]
+
+_PRINTED_DISTANCE_DEG = 1.0  # tables differ by the epicentre and the kind of latitude they used
+_PRINTED_AZIMUTH_DEG = 2.0
+SAME_PLACE_DEG = 0.05
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A trace without its record, whose arrival is the prediction, and the table's wishes."""
+
+    trace: Trace
+    location: str | None = None
+    pick_s: float | None = None
+    objection: str = ""  # a reason to reject it that `use = yes` overrules
+
+
+class Table:
+    """The config's station table. Without one, every station is wanted."""
+
+    def __init__(self, config: Config) -> None:
+        self.path = config.locate(config.data.stations) if config.data.stations else None
+        self.rows: tuple[StationRow, ...] = ()
+        if self.path:
+            from ffi._data.station_table import read_station_table
+
+            self.rows = read_station_table(self.path)
+        self._by_station: dict[str, list[StationRow]] = defaultdict(list)
+        for row in self.rows:
+            self._by_station[row.station.upper()].append(row)
+
+    def rows_for(self, network: str, station: str) -> list[StationRow] | None:
+        """A station's rows, those that name its network first; None if there is no table."""
+        if self.path is None:
+            return None
+        rows = self._by_station.get(station.upper(), [])
+        rows = [row for row in rows if not network or row.network.upper() in (network.upper(), "")]
+        return sorted(rows, key=lambda row: not row.network)
+
+
+def by_station(rows: Iterable[StationRow]) -> dict[tuple[str, str], list[StationRow]]:
+    """Rows under their network and station."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.network, row.station].append(row)
+    return groups
+
+
+def table_position(rows: Iterable[StationRow]) -> Position | None:
+    """The first coordinates in a station's rows."""
+    for row in rows:
+        if row.latitude is not None and row.longitude is not None:
+            return row.latitude, row.longitude
+    return None
+
+
+def separation_deg(first: Position, second: Position) -> float:
+    """The arc between two places."""
+    return float(distance_azimuth(*first, *second)[0])
+
+
+def _from_event(config: Config, position: Position) -> tuple[float, float]:
+    distance, azimuth = distance_azimuth(config.event.latitude, config.event.longitude, *position)
+    return float(distance), float(azimuth)
+
+
+def _predicted_s(config: Config, phase: Phase, distance_deg: float) -> float:
+    if math.isnan(distance_deg):
+        return math.nan
+    depth_km = config.data.arrival_depth_km
+    depth_km = config.event.depth_km if depth_km is None else depth_km
+    ray = find_ray(earth_model(config), phase, depth_km, distance_deg)
+    return ray.time_s if ray else math.nan
+
+
+def _table_reason(rows: list[StationRow] | None, row: StationRow | None, phase: Phase) -> str:
+    if rows is None:
+        return ""
+    if row is None:
+        return f"the station table does not list {phase}" if rows else "not in the station table"
+    if row.use is False:
+        return "the station table says not to use it"
+    return "its weight in the station table is 0" if row.weight.get(phase) == 0 else ""
+
+
+def plan_trace(
+    config: Config,
+    name: tuple[str, str],
+    phase: Phase,
+    rows: list[StationRow] | None,
+    position: Position | None,
+) -> Plan:
+    """One phase at the station whose network and code are `name`.
+
+    Raises InputError if the table asks for it where there is no direct ray.
+    """
+    data, settings = config.data, config.data.phases[phase]
+    assert data.dt_s is not None
+    listed = next((row for row in rows or () if phase in row.phases), None)
+    row, position = listed or StationRow(name[1]), position or (math.nan, math.nan)
+    distance, azimuth = _from_event(config, position)
+    t_star_s = row.t_star_s.get(phase, settings.attenuation_s)
+    trace = Trace(
+        *name,
+        "",
+        *position,
+        Path(phase, distance, azimuth, t_star_s, settings.lead_s, settings.samples(data.dt_s)),
+        arrival_s=_predicted_s(config, phase, distance),
+        max_shift_s=settings.max_shift_s,
+        weight=settings.weight * row.weight.get(phase, 1.0),
+        forced=row.use is True,
+    )
+    reason = _table_reason(rows, listed, phase)
+    if not reason and settings.weight == 0:
+        reason = f"data.{phase}.weight is 0"
+    if not reason and math.isnan(distance):
+        reason = "no coordinates; give them in the station table, the SAC header or StationXML"
+    if not reason and math.isnan(trace.arrival_s):
+        reason = no_ray_reason(phase, distance)
+        if table_position(rows or ()):
+            raise InputError(
+                f"Station {trace.label} in {data.stations}: {reason}. "
+                "Check its coordinates, or remove it, or set its `use` to no."
+            )
+    pick = row.pick.get(phase)
+    if isinstance(pick, datetime):
+        pick = (pick - config.event.time).total_seconds()
+    nearest, farthest = data.distance_deg
+    outside = f"its distance of {distance:.1f}° is outside {nearest:g}° to {farthest:g}°"
+    objection = "" if nearest <= distance <= farthest else outside
+    return Plan(replace(trace, reason=reason), row.location, pick, objection)
+
+
+def with_pick(config: Config, trace: Trace, pick_s: float) -> Trace:
+    """A trace windowed on a pick, which alignment then leaves alone unless told otherwise."""
+    max_shift_s = trace.max_shift_s if config.data.align_picks else 0.0
+    return replace(trace, arrival_s=pick_s, picked=True, max_shift_s=max_shift_s)
+
+
+def table_traces(config: Config, rows: Iterable[StationRow]) -> tuple[Trace, ...]:
+    """Record-less traces for rows of the table, a station's phases together."""
+    traces = []
+    for name, own in by_station(rows).items():
+        for phase in config.data.phases:
+            plan = plan_trace(config, name, phase, own, table_position(own))
+            trace = plan.trace
+            if plan.pick_s is not None:
+                trace = with_pick(config, trace, plan.pick_s)
+            reason = trace.reason or ("" if trace.forced else plan.objection)
+            traces.append(replace(trace, reason=reason))
+    return tuple(traces)
+
+
+def planned_traces(config: Config) -> tuple[Trace, ...]:
+    """A record-less trace for each station of the table and each phase of the config.
+
+    Those that a run would not use have a reason. There are none if the config has no table.
+    """
+    return table_traces(config, Table(config).rows)
+
+
+def misprints(
+    config: Config, label: str, rows: list[StationRow], position: Position | None
+) -> list[str]:
+    """Warnings of printed distances and azimuths that a station's coordinates contradict."""
+    if position is None:
+        return []
+    distance, azimuth = _from_event(config, position)
+    found = [
+        f"{label}: the station table prints {what} of {printed:g}°, but its coordinates give "
+        f"{true:.1f}°, which is used."
+        for row in rows
+        for what, printed, true, slack in (
+            ("a distance", row.printed_distance_deg, distance, _PRINTED_DISTANCE_DEG),
+            ("an azimuth", row.printed_azimuth_deg, azimuth, _PRINTED_AZIMUTH_DEG),
+        )
+        if printed is not None and abs((printed - true + 180) % 360 - 180) > slack
+    ]
+    return list(dict.fromkeys(found))
+
+
+def table_warnings(config: Config, rows: Iterable[StationRow] | None = None) -> list[str]:
+    """The misprints among some rows, by default the whole table, by its own coordinates."""
+    groups = by_station(Table(config).rows if rows is None else rows)
+    return [
+        warning
+        for name, own in groups.items()
+        for warning in misprints(config, ".".join(filter(None, name)), own, table_position(own))
+    ]

@@ -1,0 +1,214 @@
+"""Cutting one phase out of one sensor's records, and judging it."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ffi._config.build import build_band
+from ffi._config.schema import Config
+from ffi._data.traces import OVERSAMPLING, Trace
+from ffi._earth.geodesy import distance_azimuth
+from ffi._records.channels import Code, Series, Unusable
+from ffi._records.continuity import is_clipped, is_counts, unbroken
+from ffi._records.correction import Motion, causal, ground_motion, reach_s
+from ffi._records.response import Unit
+from ffi._records.selection import Plan, with_pick
+from ffi._records.sensor import Sensor
+from ffi._types import Floats
+
+_EARLY_S = {"P": 3.0, "SH": 6.0}  # how far ahead of its time the Earth may bring a wave
+_ODD_PICK_S = {"P": 10.0, "SH": 15.0}
+_WRONG_PICK_S = 60.0
+_NOISE_S = 60.0
+_LEAST_NOISE_S = 2.0
+_PLAUSIBLE_PEAKS = (1e-12, 0.5)  # m or m/s; the largest earthquakes give about 0.01
+_SPARE_SAMPLES = 4
+_QUANTITIES = ("displacement", "velocity", "acceleration")
+
+
+@dataclass
+class Attempt:
+    """A trace from one sensor, with what was found against it."""
+
+    trace: Trace
+    objections: list[str] = field(default_factory=list)  # `use = yes` overrules these
+    doubts: list[str] = field(default_factory=list)  # these also become warnings
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        """Lower for the better of two attempts."""
+        return bool(self.trace.reason), not self.trace.channel, len(self.objections)
+
+    def judged(self) -> Trace:
+        """The trace with its reason and note filled in."""
+        trace, notes = self.trace, [*self.doubts, *self.remarks]
+        if trace.forced and not trace.reason:
+            notes += [f"used although {objection}" for objection in self.objections]
+        reason = trace.reason or ("" if trace.forced else "; ".join(self.objections))
+        return replace(trace, reason=reason, note="; ".join(dict.fromkeys(notes)))
+
+
+def attempt_trace(config: Config, plan: Plan, sensor: Sensor) -> Attempt:
+    """Try to make a planned trace from a sensor."""
+    cutter = _Cutter(config, sensor, Attempt(plan.trace))
+    try:
+        cutter.cut(plan)
+    except Unusable as reason:
+        cutter.update(reason=str(reason))
+    return cutter.attempt
+
+
+def _rms(values: Floats) -> float:
+    return math.sqrt(np.mean(values**2))
+
+
+class _Cutter:
+    """The steps from a sensor to a trace. Each may end the attempt by raising Unusable."""
+
+    def __init__(self, config: Config, sensor: Sensor, attempt: Attempt) -> None:
+        self.config, self.sensor, self.attempt = config, sensor, attempt
+        self.band, self.path = build_band(config), attempt.trace.path
+
+    def update(self, **changes: object) -> None:
+        self.attempt.trace = replace(self.attempt.trace, **changes)  # type: ignore[arg-type]
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        start_s = self.attempt.trace.arrival_s - self.path.lead_s
+        return start_s, start_s + (self.path.samples - 1) * self.band.dt_s
+
+    def cut(self, plan: Plan) -> None:
+        event, trace = self.config.event, plan.trace
+        _, back = distance_azimuth(trace.latitude, trace.longitude, event.latitude, event.longitude)
+        shares, self.attempt.doubts = self.sensor.shares(self.path.phase, float(back))
+        first, *others = shares
+        self.update(channel="+".join([first.name, *(code.channel for code in others)]))
+        self.attempt.objections += [plan.objection] if plan.objection else []
+        clock_s = self._find_arrival(plan, list(shares))
+        stretches = {code: self._stretch(code, clock_s) for code in shares}
+        start_s = max(series.start_s for series in stretches.values())
+        self._check_reach(start_s, min(series.end_s for series in stretches.values()))
+        arrival_s = self.attempt.trace.arrival_s
+        quiet_until_s = arrival_s - min(_EARLY_S[self.path.phase], (arrival_s - start_s) / 4)
+        motions = [
+            (shares[code], self._motion(code, series, quiet_until_s))
+            for code, series in stretches.items()
+        ]
+        self._fill_record(motions)
+        self._measure_noise(motions, start_s, quiet_until_s)
+
+    def _find_arrival(self, plan: Plan, codes: list[Code]) -> float:
+        """Move the window to a pick, if any. Returns what must be added to the files' times."""
+        phase, predicted_s = self.path.phase, plan.trace.arrival_s
+        pick = self.sensor.pick(phase, codes) if self.config.data.header_picks else None
+        if not all(r.timed for code in codes for r in self.sensor.channels[code]):
+            if pick is None:
+                raise Unusable("its SAC header has no reference time, no origin (o) and no pick")
+            self.attempt.trace = with_pick(self.config, plan.trace, predicted_s)
+            self.attempt.remarks.append("it has no clock, so its pick is put at the predicted time")
+            return predicted_s - pick.time_s
+        if plan.pick_s is not None:
+            pick_s, source = plan.pick_s, "the station table"
+        elif pick is None:
+            return 0.0
+        elif pick.certain or abs(pick.time_s - predicted_s) < _ODD_PICK_S[phase]:
+            pick_s, source = pick.time_s, f"header {pick.header}"
+        else:
+            self.attempt.doubts.append("header t0 is unlabelled and far from S, so it is ignored")
+            return 0.0
+        self.attempt.trace = with_pick(self.config, plan.trace, pick_s)
+        late_s = pick_s - predicted_s
+        message = f"the pick in {source} is {late_s:+.0f} s from the predicted time"
+        if abs(late_s) > _WRONG_PICK_S:
+            if not plan.trace.forced:
+                raise Unusable(message)
+            self.attempt.objections.append(message)
+        elif abs(late_s) > _ODD_PICK_S[phase]:
+            self.attempt.doubts.append(message)
+        return 0.0
+
+    def _stretch(self, code: Code, clock_s: float) -> Series:
+        pieces = [replace(p, start_s=p.start_s + clock_s) for p in self.sensor.pieces(code)]
+        (start_s, end_s), shift_s = self.window_s, self.attempt.trace.max_shift_s
+        reach = reach_s(self.band, start_s - shift_s - _NOISE_S, end_s + shift_s)
+        recording = self.sensor.channels[code][0]
+        try:
+            series = unbroken(pieces, self.window_s, reach, recording.synthetic)
+        except Unusable as reason:
+            raise Unusable(f"{code.name} {reason}") from None
+        inside = series.between(start_s, end_s).values
+        if not recording.synthetic and is_clipped(inside):
+            self.attempt.objections.append(f"{code.name} is clipped")
+        self._check_claim(recording.derivative, inside)
+        return series
+
+    def _check_claim(self, derivative: int | None, values: Floats) -> None:
+        """Compare the config's account of the samples with the header's, and with themselves."""
+        unit, doubts = self.sensor.calibration, self.attempt.doubts
+        if not isinstance(unit, Unit):
+            if derivative is not None and not is_counts(values):
+                doubts.append("header idep says that it is already corrected; if so, give units")
+        elif derivative not in (None, unit.derivative):
+            doubts.append(f"header idep says {_QUANTITIES[derivative or 0]}, unlike data.units")
+        elif is_counts(values):
+            doubts.append("its samples are whole numbers, like raw counts; check data.units")
+
+    def _check_reach(self, start_s: float, end_s: float) -> None:
+        trace, spare_s = self.attempt.trace, max(end_s - self.window_s[1], 0.0)
+        if spare_s < trace.max_shift_s:
+            self.update(max_shift_s=spare_s)
+            self.attempt.remarks.append(f"the record's end limits its shift to {spare_s:.2g} s")
+        if self.sensor.raw and trace.arrival_s - start_s < self.band.ring_s:
+            self.attempt.doubts.append(
+                f"under {self.band.ring_s:.0f} s of raw record precede the arrival, "
+                "so its longest periods are uncertain"
+            )
+        if self.band.zero_phase and spare_s < self.band.ring_s:
+            self.attempt.doubts.append(
+                f"under {self.band.ring_s:.0f} s of record follow the window, "
+                "too little for a zero-phase filter"
+            )
+
+    def _motion(self, code: Code, series: Series, quiet_until_s: float) -> Motion:
+        _, response = self.sensor.calibrate(code)
+        try:
+            return ground_motion(series, response, self.band, quiet_until_s)
+        except Unusable as reason:
+            raise Unusable(f"{code.name} {reason}") from None
+
+    def _fill_record(self, motions: list[tuple[float, Motion]]) -> None:
+        step_s = self.band.dt_s / OVERSAMPLING
+        margin = math.ceil(self.attempt.trace.max_shift_s / step_s) + _SPARE_SAMPLES
+        count = 2 * margin + (self.path.samples - 1) * OVERSAMPLING + 1
+        grid = self.window_s[0] - margin * step_s, step_s, count
+        record = np.sum([share * m.sampled(self.band, *grid) for share, m in motions], axis=0)
+        self.update(record=record, margin=margin)
+        peak = abs(record).max()
+        made_up = any(r.synthetic for own in self.sensor.channels.values() for r in own)
+        if not made_up and not _PLAUSIBLE_PEAKS[0] < peak < _PLAUSIBLE_PEAKS[1]:
+            unit = "m/s" if self.band.quantity == "velocity" else "m"
+            cause = "its response, and that it is raw" if self.sensor.raw else "data.units"
+            raise Unusable(f"a peak of {peak:.1e} {unit} is no teleseismic wave; check {cause}")
+
+    def _measure_noise(
+        self, motions: list[tuple[float, Motion]], start_s: float, quiet_until_s: float
+    ) -> None:
+        span_s = min(quiet_until_s - start_s, _NOISE_S)
+        if span_s < _LEAST_NOISE_S:
+            self.attempt.remarks.append("it starts too late for its noise to be measured")
+            return
+        step_s, band = self.band.dt_s / 2, causal(self.band)
+        grid = quiet_until_s - span_s, step_s
+        count = int((self.window_s[1] - grid[0]) / step_s) + 1
+        values = np.sum([share * m.sampled(band, *grid, count) for share, m in motions], axis=0)
+        arrival = min(round((self.attempt.trace.arrival_s - grid[0]) / step_s), count - 1)
+        noise = _rms(values[: int(span_s / step_s) + 1])
+        snr = _rms(values[arrival:]) / noise if noise else math.inf
+        self.update(snr=snr, noise=noise)
+        if snr < self.config.data.min_snr:
+            self.attempt.objections.append(
+                f"its signal-to-noise ratio of {math.floor(snr * 10) / 10:g} is below "
+                f"{self.config.data.min_snr:g}"
+            )
