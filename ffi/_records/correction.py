@@ -25,10 +25,14 @@ class Motion:
 
     def sampled(self, band: Band, start_s: float, step_s: float, count: int) -> Floats:
         """The motion through a band's filter, at evenly spaced times."""
-        frequency_hz = self.step_hz * np.arange(1, self.amplitudes.size + 1)
+        frequency_hz = _harmonics(self.step_hz, self.amplitudes.size)
         shift = np.exp(2j * np.pi * frequency_hz * (start_s - self.start_s))
         terms = np.append(0, self.amplitudes * band.response(frequency_hz) * shift)
         return _chirp_sum(terms, self.step_hz * step_s, count).real
+
+
+def _harmonics(step_hz: float, count: int) -> Floats:
+    return np.linspace(step_hz, count * step_hz, count)
 
 
 def _fast_length(least: int) -> int:
@@ -94,7 +98,7 @@ def ground_motion(series: Series, response: Response, band: Band, quiet_until_s:
     size = _fast_length(values.size + math.ceil(padding_s / series.step_s))
     step_hz = 1 / (size * series.step_s)
     count = min(int(0.5 / band.dt_s / step_hz), (size - 1) // 2)
-    frequency_hz = step_hz * np.arange(1, count + 1)
+    frequency_hz = _harmonics(step_hz, count)
     with np.errstate(all="ignore"):
         amplitudes = np.fft.rfft(values, size)[1 : count + 1] / response.at(frequency_hz)
     if not np.isfinite(amplitudes).all():

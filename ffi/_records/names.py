@@ -24,9 +24,9 @@ def code_from_name(name: str) -> Code | None:
     if before[-1] in ("", "-", "--", "??"):
         location, before = "", before[:-1]
     before = [word for word in before if word]
-    if location is None and len(before) > 1 and len(before[-1]) <= 2:
-        if len(before) > 2 or len(before[0]) > 2:
-            location = before.pop()
+    follows_station = len(before) > 2 or (len(before) == 2 and len(before[0]) > 2)
+    if location is None and follows_station and len(before[-1]) <= 2:
+        location = before.pop()
     if not location and after and len(after[0]) in (0, 2) and after[0] not in _WORDS:
         location = after[0].strip("-?")
     if not before:

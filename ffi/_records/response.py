@@ -101,7 +101,8 @@ class Response:
         There is no water level. Only the stop band of anti-alias filters is raised, since
         nothing can be recovered from it.
         """
-        total = self.gain / self.unit.meters * (2j * np.pi * frequency_hz) ** self.unit.derivative
+        total = np.full(frequency_hz.size, self.gain / self.unit.meters, dtype=np.complex128)
+        total *= (2j * np.pi * frequency_hz) ** self.unit.derivative
         anti_alias = np.ones(frequency_hz.size, dtype=np.complex128)
         for stage in self.stages:
             if isinstance(stage, Digital) and stage.denominator.size == 1:

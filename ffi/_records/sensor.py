@@ -96,7 +96,7 @@ class Sensor:
 
 def _preference(key: tuple[str, str]) -> tuple[int, int, str]:
     location, instrument = key
-    band, kind = instrument or "BH"
+    band, kind = tuple(instrument or "BH")
     return _INSTRUMENTS.index(kind), (_BANDS + band).index(band), location
 
 
