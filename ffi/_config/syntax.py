@@ -18,7 +18,7 @@ _FLAG = re.compile(r"(?i)\b(true|false)\b(?![^\n{]*=)")
 _FENCE = re.compile(r"(?m)^```\w* *$")
 # Tried in order, on the line with its well-formed strings emptied.
 _CAUSES = {
-    r"[“”„‘’«»]": 'It has typographic quotation marks; write straight ones (").',
+    r"[\u2018-\u201f«»]": 'It has typographic quotation marks; write straight ones (").',
     r"=\s*[+-]?\d+,\d|(?<![\d.])\d+,0\d": "It has a comma in a number; write a decimal point.",
     r"=\s*\d\d?[./]\d\d?[./]\d{4}|=\s*\d{4}/": "Write a time like 2003-05-01T00:27:04Z.",
     r"(?<![\d\w])\.\d|\d\.(?!\d)": "Write a digit on each side of a decimal point.",

@@ -1,0 +1,1 @@
+"""Starting a study: a first config, and its records."""
