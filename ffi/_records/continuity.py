@@ -5,9 +5,9 @@ import numpy as np
 from ffi._records.channels import Series, Unusable
 from ffi._types import Flags, Floats, Ints
 
-_MASK_FILLERS = (-(2.0**31), 2.0**31, 2.0**31 - 1, 999999.0)
+_FILLERS = (0.0, -(2.0**31), 2.0**31, 2.0**31 - 1, 999999.0)  # what writers put in gaps
 _HUGE = 1e19  # NumPy fills masked floats with 1e20
-_FILL_SAMPLES = 5
+_LONG_RUN = 20  # samples; a quiet channel repeats a value several times by chance
 _CLIP_SAMPLES = 3
 _EDGE_SAMPLES = 8
 
@@ -25,7 +25,8 @@ def _joined(first: Series, second: Series) -> Series | None:
     shared = min(first.values.size - offset, second.values.size)
     if shared < 0:
         return None
-    if not np.array_equal(first.values[offset:][:shared], second.values[:shared], equal_nan=True):
+    repeated = first.values[offset:][:shared], second.values[:shared]
+    if not np.allclose(*repeated, rtol=1e-6, atol=0, equal_nan=True):
         return None
     return Series(first.start_s, first.step_s, np.append(first.values, second.values[shared:]))
 
@@ -43,15 +44,21 @@ def merged(pieces: list[Series]) -> list[Series]:
 
 def _abrupt(values: Floats, first: int, stop: int, least_step: float) -> bool:
     """Whether a run of one value interrupts live motion, as no smooth pulse or quiet spell does."""
-    for outward in (values[stop - 1 :], values[first::-1]):
-        steps = np.diff(outward[: _EDGE_SAMPLES + 2])
-        if steps.size < 2 or abs(steps).max() <= least_step:
-            continue
-        jumps = abs(steps[0]) > max(2 * abs(steps[1:]).max(), least_step)
-        lively = np.median(abs(steps)) > least_step and steps.min() < 0 < steps.max()
-        if jumps or lively:
-            return True
-    return False
+    edges = [np.diff(side[: _EDGE_SAMPLES + 2]) for side in (values[stop - 1 :], values[first::-1])]
+    edges = [steps for steps in edges if steps.size > 1]
+    jumps = [abs(steps[0]) / max(abs(steps[1:]).max(), least_step) for steps in edges]
+    if stop - first < _LONG_RUN:
+        return min(jumps, default=0) > 8
+    lively = (np.median(abs(s)) > least_step and s.min() < 0 < s.max() for s in edges)
+    return max(jumps, default=0) > 2 or any(lively)
+
+
+def _suspect_runs(values: Floats, least_step: float) -> Ints:
+    """Long runs of any one value, and short ones of a filler that the record leaps to."""
+    runs = _runs(values[1:] == values[:-1]) + np.array([0, 1])
+    filled = _runs(np.isin(values, _FILLERS, kind="sort"))
+    leap = abs(values[filled[:, 0]] - values[filled[:, 0] - 1])
+    return np.vstack([runs[runs[:, 1] - runs[:, 0] >= _LONG_RUN], filled[leap > 8 * least_step]])
 
 
 def _least_step(values: Floats) -> float:
@@ -70,15 +77,12 @@ def _missing(values: Floats, synthetic: bool) -> Flags:
     if synthetic or missing.all():
         return missing
     values = np.where(missing, 0.0, values)
-    runs = _runs(values[1:] == values[:-1]) + np.array([0, 1])
-    runs = runs[runs[:, 1] - runs[:, 0] >= _FILL_SAMPLES]
-    if runs.size:
-        least_step, rails = _least_step(values), (values.min(), values.max())
-        for first, stop in runs.tolist():
-            railed = values[first] in rails and values[first] not in (0, *_MASK_FILLERS)
-            if not railed and _abrupt(values, first, stop, least_step):
-                missing[first:stop] = True
-    return missing | (abs(values) == 2.0**31)
+    least_step, rails = _least_step(values), (values.min(), values.max())
+    for first, stop in _suspect_runs(values, least_step).tolist():
+        clipped = values[first] in rails and values[first] not in _FILLERS
+        if not clipped and _abrupt(values, first, stop, least_step):
+            missing[first:stop] = True
+    return missing
 
 
 def unbroken(
@@ -139,13 +143,14 @@ def is_clipped(values: Floats) -> bool:
     least_step, swing = _least_step(values), values - np.median(values)
     for height in (swing, -swing):
         top = height.max()
-        for first, stop in _runs(height == top).tolist():
-            shoulders = height[max(first - 2, 0) : stop + 2]
-            if stop - first >= _CLIP_SAMPLES and top - shoulders.min() > 4 * least_step:
-                return True
+        flats = [run for run in _runs(height == top).tolist() if run[1] - run[0] >= _CLIP_SAMPLES]
+        # Rounding flattens a smooth peak too, but then its shoulders are shallow.
+        drop = max((top - height[max(a - 2, 0) : b + 2].min() for a, b in flats), default=0.0)
+        if drop > 2 * least_step and drop * sum(b - a for a, b in flats) > 60 * least_step:
+            return True
         # A smooth peak spends less time in its top 3% than in the 12% below.
         crest = height > 0.97 * top
         flank = np.count_nonzero(height > 0.85 * top) - np.count_nonzero(crest)
-        if top > 100 * least_step and len(_runs(crest)) > 1 and crest.sum() > 4 * flank + 20:
+        if top > 3000 * least_step and len(_runs(crest)) > 1 and crest.sum() > 4 * flank + 20:
             return True
     return False

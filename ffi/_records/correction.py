@@ -1,7 +1,7 @@
 """From a record's samples to filtered ground motion on a new time grid."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -58,22 +58,19 @@ def reach_s(band: Band, start_s: float, end_s: float) -> tuple[float, float]:
     return start_s - memory_s, end_s + (memory_s if band.zero_phase else 2 * edge_s)
 
 
-def causal(band: Band) -> Band:
-    """The band without the backward pass, which would spread signal into the noise before it."""
-    return replace(band, zero_phase=False)
-
-
 def _rise(count: int) -> Floats:
-    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / max(count, 1)) ** 2
+    share = (np.arange(count) + 0.5) / max(count, 1)
+    return share * share * (3 - 2 * share)
 
 
 def _levelled(series: Series, quiet_until_s: float, band: Band) -> Floats:
     """Samples that start and end at zero, judged and tapered only where there is no signal."""
     quiet = series.index(quiet_until_s) + 1
-    weight = np.sin(np.pi * (np.arange(quiet) + 0.5) / quiet) ** 2
-    values = series.values - np.average(series.values[:quiet], weights=weight)
+    time = np.arange(series.values.size) - (quiet - 1) / 2
+    # A bell of weights keeps microseisms out of the level and the drift.
+    weight = (quiet**2 / 4 - time[:quiet] ** 2) ** 2
+    values = series.values - weight @ series.values[:quiet] / weight.sum()
     if quiet * series.step_s > 2 / band.low_hz:
-        time = np.arange(values.size) - (quiet - 1) / 2
         moment = weight * time[:quiet]
         values -= time * (moment @ values[:quiet]) / (moment @ time[:quiet])
     values[: quiet // 3] *= _rise(quiet // 3)
@@ -90,12 +87,29 @@ def _require_band(series: Series, band: Band) -> None:
         )
 
 
-def ground_motion(series: Series, response: Response, band: Band, quiet_until_s: float) -> Motion:
-    """The band's quantity in SI units, yet to be filtered. No signal precedes `quiet_until_s`."""
+def _period_s(series: Series, band: Band, needed_s: tuple[float, float]) -> float:
+    """A period so long that no ringing wraps round into the times that are needed."""
+    span_s = max(series.end_s, needed_s[1]) - needed_s[0]
+    if band.zero_phase:
+        span_s = max(span_s, needed_s[1] - series.start_s)
+    period_s = max(span_s + _PADDING_RINGS * band.ring_s, series.end_s - series.start_s)
+    return period_s + 4 * _EDGE_STEPS * band.dt_s
+
+
+def ground_motion(
+    series: Series,
+    response: Response,
+    band: Band,
+    needed_s: tuple[float, float],
+    quiet_until_s: float,
+) -> Motion:
+    """The band's quantity in SI units, to be filtered and sampled between two times.
+
+    No signal may precede `quiet_until_s`.
+    """
     _require_band(series, band)
     values = _levelled(series, quiet_until_s, band)
-    padding_s = _PADDING_RINGS * band.ring_s + 4 * _EDGE_STEPS * band.dt_s
-    size = _fast_length(values.size + math.ceil(padding_s / series.step_s))
+    size = _fast_length(math.ceil(_period_s(series, band, needed_s) / series.step_s))
     step_hz = 1 / (size * series.step_s)
     count = min(int(0.5 / band.dt_s / step_hz), (size - 1) // 2)
     frequency_hz = _harmonics(step_hz, count)

@@ -38,7 +38,7 @@ def is_seed_volume(head: bytes) -> bool:
 
 def is_miniseed(head: bytes) -> bool:
     """Whether a file's first bytes are those of miniSEED 2, or of a volume that may hold some."""
-    return is_seed_volume(head) or _header_rows(_blocks(head)).size > 0
+    return is_seed_volume(head) or (head[6:7] in b"DRQM" and _header_rows(_blocks(head)).size > 0)
 
 
 def scan_miniseed(path: Path, origin: datetime) -> list[Recording]:
@@ -52,7 +52,7 @@ def scan_miniseed(path: Path, origin: datetime) -> list[Recording]:
         edges = np.append(np.concatenate(starts), stream.tell())
     name_of_record = np.concatenate(names)
     if not name_of_record.size:
-        raise Unusable("it is a SEED volume with no records")
+        return []
     changes = np.flatnonzero(name_of_record[1:] != name_of_record[:-1]) + 1
     spans: dict[bytes, list[tuple[int, int]]] = {}
     for first, stop in zip([0, *changes], [*changes, name_of_record.size], strict=True):

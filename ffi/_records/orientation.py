@@ -26,7 +26,7 @@ def _angle_deg(first: Floats, second: Floats) -> float:
     return math.degrees(math.acos(min(max(float(first @ second), -1.0), 1.0)))
 
 
-def _stated_axis(code: Code, placement: Placement) -> Floats | None:
+def _stated_axis(code: Code, placement: Placement, numbered: bool) -> Floats | None:
     azimuth, dip, letter = placement.azimuth_deg, placement.dip_deg, code.component
     if letter == "Z":
         if dip is None:
@@ -35,7 +35,7 @@ def _stated_axis(code: Code, placement: Placement) -> Floats | None:
             raise Unusable(f"{code.name} is named vertical, but its orientation is horizontal")
         # A cmpinc of −90 is a SEED dip copied without the 90° that SAC adds.
         return _UP if dip == -180 else _axis(azimuth or 0.0, dip)
-    if dip is not None and abs(dip) == 90 and letter not in ("N", "E", "1", "2"):
+    if dip is not None and abs(dip) == 90 and (numbered or letter not in ("N", "E", "1", "2")):
         return _axis(0.0, dip)
     if azimuth is None or (dip is None and letter in ("U", "V", "W", "3")):
         return None
@@ -55,13 +55,16 @@ def _rotated_axis(code: Code, azimuth_deg: float | None, back_azimuth_deg: float
 
 
 def channel_axis(
-    code: Code, placements: list[Placement], back_azimuth_deg: float
+    code: Code, placements: list[Placement], back_azimuth_deg: float, numbered: bool
 ) -> tuple[Floats, str]:
-    """Where a channel points, and any doubt. `placements` come most trusted first."""
+    """Where a channel points, and any doubt. `placements` come most trusted first.
+
+    In a `numbered` sensor, with components 1, 2 and 3, any of them may be the vertical.
+    """
     if code.component in ("R", "T"):
         azimuth = next((p.azimuth_deg for p in placements if p.azimuth_deg is not None), None)
         return _rotated_axis(code, azimuth, back_azimuth_deg), ""
-    stated = [axis for p in placements if (axis := _stated_axis(code, p)) is not None]
+    stated = [axis for p in placements if (axis := _stated_axis(code, p, numbered)) is not None]
     if stated:
         if max(_angle_deg(stated[0], axis) for axis in stated) > _DISAGREEMENT_DEG:
             return stated[0], "the SAC header and the response file disagree on the orientation"
@@ -84,13 +87,15 @@ def mixture(axes: dict[Code, Floats], phase: Phase, back_azimuth_deg: float) -> 
         slack_deg = _ALIGNED_DEG if phase == "P" else 0.1
         if min(_angle_deg(axis, wanted), _angle_deg(-axis, wanted)) < slack_deg:
             return {code: math.copysign(1.0, axis @ wanted)}
+    skewed: tuple[Code, ...] = ()
     for codes in (*combinations(axes, 2), *combinations(axes, 3)):
         matrix = np.array([axes[code] for code in codes]).T
         if len(codes) == 2 and (phase == "P" or abs(matrix[2]).max() > np.radians(_ALIGNED_DEG)):
             continue
-        if np.linalg.det(matrix.T @ matrix) < _LEAST_SPREAD**2:
-            names = " and ".join(code.name for code in codes)
-            raise Unusable(f"the stated directions of {names} are far from a right angle")
-        shares = np.linalg.lstsq(matrix, wanted)[0]
-        return dict(zip(codes, shares.tolist(), strict=True))
+        if np.linalg.det(matrix.T @ matrix) > _LEAST_SPREAD**2:
+            return dict(zip(codes, np.linalg.lstsq(matrix, wanted)[0].tolist(), strict=True))
+        skewed = skewed or codes
+    if skewed and phase == "SH":
+        names = " and ".join(code.name for code in skewed)
+        raise Unusable(f"the stated directions of {names} are far from a right angle")
     return {}

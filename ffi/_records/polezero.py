@@ -15,6 +15,7 @@ from ffi._text import read_text
 
 _KEYWORD = re.compile(r"^[ \t]*(ZEROS|POLES|CONSTANT)\b[ \t:=]*(.*)", re.IGNORECASE | re.MULTILINE)
 _FIELD = re.compile(r"[*#\s]*([A-Za-z][A-Za-z ]*?)\s*(\([^)]*\))?\s*:(.*)")
+_COMMENT, _INNER_COMMA = re.compile("[*#!]"), re.compile(r"(?<=\d),(?=\d)")
 _ALIASES = {"COMPONENT": "CHANNEL", "EFFECTIVE": "START", "ENDDATE": "END"}
 _MOST_ROOTS = 100
 _LONG_PERIOD_RAD_S = 10.0  # a seismometer's own poles lie below this, its electronics' above
@@ -42,11 +43,11 @@ def is_polezero(text: str) -> bool:
 
 def _numbers(line: str) -> list[float]:
     """The numbers on a line, or none if it holds anything else."""
-    line = re.split("[*#!]", line)[0].upper().replace("D", "E").replace("\u2212", "-")
+    line = _COMMENT.split(line)[0].upper().replace("D", "E").replace("\u2212", "-")
     # A comma between digits is a decimal comma, unless the line has decimal points.
-    line = re.sub(r"(?<=\d),(?=\d)", " " if "." in line else ".", line)
+    line = _INNER_COMMA.sub(" " if "." in line else ".", line)
     try:
-        numbers = [float(word) for word in re.split(r"[\s,;]+", line) if word]
+        numbers = [float(word) for word in line.replace(",", " ").replace(";", " ").split()]
     except ValueError:
         return []
     return numbers if all(map(math.isfinite, numbers)) else []

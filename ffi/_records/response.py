@@ -78,10 +78,13 @@ class Tabulated:
     phase_rad: Floats
 
     def at(self, frequency_hz: Floats) -> Complexes:
-        """The gain, interpolated in log frequency. Past the table it keeps its last value."""
+        """The gain, interpolated in log frequency, and carried on past the table as a power law."""
         wanted, known = np.log(frequency_hz), np.log(self.frequency_hz)
-        logarithm = np.log(self.amplitude) + 1j * self.phase_rad
-        return np.exp(np.interp(wanted, known, logarithm))
+        level = np.log(self.amplitude)
+        slopes = np.rint(np.diff(level) / np.diff(known))
+        beyond = wanted - np.clip(wanted, known[0], known[-1])
+        beyond *= np.where(beyond < 0, slopes[0], min(max(slopes[-1], 0), 2))
+        return np.exp(np.interp(wanted, known, level + 1j * self.phase_rad) + beyond)
 
 
 Stage = Analog | Digital | Tabulated

@@ -19,7 +19,6 @@ Position = tuple[float, float]
 
 _PRINTED_DISTANCE_DEG = 1.0  # tables differ by the epicentre and the kind of latitude they used
 _PRINTED_AZIMUTH_DEG = 2.0
-SAME_PLACE_DEG = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,6 @@ class Plan:
     trace: Trace
     location: str | None = None
     pick_s: float | None = None
-    objection: str = ""  # a reason to reject it that `use = yes` overrules
 
 
 class Table:
@@ -71,11 +69,6 @@ def table_position(rows: Iterable[StationRow]) -> Position | None:
     return None
 
 
-def separation_deg(first: Position, second: Position) -> float:
-    """The arc between two places."""
-    return float(distance_azimuth(*first, *second)[0])
-
-
 def _from_event(config: Config, position: Position) -> tuple[float, float]:
     distance, azimuth = distance_azimuth(config.event.latitude, config.event.longitude, *position)
     return float(distance), float(azimuth)
@@ -90,9 +83,14 @@ def _predicted_s(config: Config, phase: Phase, distance_deg: float) -> float:
     return ray.time_s if ray else math.nan
 
 
-def _table_reason(rows: list[StationRow] | None, row: StationRow | None, phase: Phase) -> str:
+def _row_for(rows: list[StationRow] | None, phase: Phase) -> StationRow | None:
+    return next((row for row in rows or () if phase in row.phases), None)
+
+
+def _table_reason(rows: list[StationRow] | None, phase: Phase) -> str:
     if rows is None:
         return ""
+    row = _row_for(rows, phase)
     if row is None:
         return f"the station table does not list {phase}" if rows else "not in the station table"
     if row.use is False:
@@ -113,7 +111,7 @@ def plan_trace(
     """
     data, settings = config.data, config.data.phases[phase]
     assert data.dt_s is not None
-    listed = next((row for row in rows or () if phase in row.phases), None)
+    listed = _row_for(rows, phase)
     row, position = listed or StationRow(name[1]), position or (math.nan, math.nan)
     distance, azimuth = _from_event(config, position)
     t_star_s = row.t_star_s.get(phase, settings.attenuation_s)
@@ -127,25 +125,35 @@ def plan_trace(
         weight=settings.weight * row.weight.get(phase, 1.0),
         forced=row.use is True,
     )
-    reason = _table_reason(rows, listed, phase)
-    if not reason and settings.weight == 0:
-        reason = f"data.{phase}.weight is 0"
-    if not reason and math.isnan(distance):
-        reason = "no coordinates; give them in the station table, the SAC header or StationXML"
-    if not reason and math.isnan(trace.arrival_s):
-        reason = no_ray_reason(phase, distance)
-        if table_position(rows or ()):
-            raise InputError(
-                f"Station {trace.label} in {data.stations}: {reason}. "
-                "Check its coordinates, or remove it, or set its `use` to no."
-            )
     pick = row.pick.get(phase)
     if isinstance(pick, datetime):
         pick = (pick - config.event.time).total_seconds()
-    nearest, farthest = data.distance_deg
-    outside = f"its distance of {distance:.1f}° is outside {nearest:g}° to {farthest:g}°"
-    objection = "" if nearest <= distance <= farthest else outside
-    return Plan(replace(trace, reason=reason), row.location, pick, objection)
+    if reason := _table_reason(rows, phase):
+        return Plan(replace(trace, reason=reason))
+    return Plan(_judge_path(config, trace, listed is not None), row.location, pick)
+
+
+def _judge_path(config: Config, trace: Trace, listed: bool) -> Trace:
+    phase, distance = trace.path.phase, trace.path.distance_deg
+    nearest, farthest = config.data.distance_deg
+    if trace.weight == 0:
+        return replace(trace, reason=f"data.{phase}.weight is 0")
+    if math.isnan(distance):
+        reason = "no coordinates; give them in the station table, the SAC header or StationXML"
+    elif math.isnan(trace.arrival_s):
+        reason = no_ray_reason(phase, distance)
+        if listed:
+            raise InputError(
+                f"Station {trace.label} in {config.data.stations}: {reason}. "
+                "Check its coordinates, or remove it, or set its `use` to no."
+            )
+    elif nearest <= distance <= farthest:
+        reason = ""
+    else:
+        reason = f"its distance of {distance:.1f}° is outside {nearest:g}° to {farthest:g}°"
+        if trace.forced:
+            return replace(trace, note=f"used although {reason}")
+    return replace(trace, reason=reason)
 
 
 def with_pick(config: Config, trace: Trace, pick_s: float) -> Trace:
@@ -160,12 +168,23 @@ def table_traces(config: Config, rows: Iterable[StationRow]) -> tuple[Trace, ...
     for name, own in by_station(rows).items():
         for phase in config.data.phases:
             plan = plan_trace(config, name, phase, own, table_position(own))
-            trace = plan.trace
-            if plan.pick_s is not None:
-                trace = with_pick(config, trace, plan.pick_s)
-            reason = trace.reason or ("" if trace.forced else plan.objection)
-            traces.append(replace(trace, reason=reason))
+            pick_s = plan.pick_s
+            traces.append(plan.trace if pick_s is None else with_pick(config, plan.trace, pick_s))
     return tuple(traces)
+
+
+def unrecorded_traces(config: Config, rows: list[StationRow]) -> list[Trace]:
+    """Rejected traces for rows of the table that no file matches."""
+    groups = by_station(rows)
+    return [
+        replace(
+            trace,
+            reason=_table_reason(groups[trace.network, trace.station], trace.path.phase)
+            or "no record of this station was found",
+            note="",
+        )
+        for trace in table_traces(config, rows)
+    ]
 
 
 def planned_traces(config: Config) -> tuple[Trace, ...]:

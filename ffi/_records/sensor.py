@@ -12,6 +12,7 @@ from ffi._records.response import Response, Unit
 from ffi._types import Floats, Phase
 
 _INSTRUMENTS = "HXLPNG"  # seismometers by falling gain, then accelerometers; X is derived
+_OTHER_COMPONENTS = {"P": tuple("NE12RT"), "SH": tuple("ZR")}
 _BANDS = "BHMCFLSEDGVU"  # broad bands first, and of those the cheapest to correct
 
 
@@ -55,10 +56,15 @@ class Sensor:
 
     def pick(self, phase: Phase, preferred: list[Code]) -> Pick | None:
         """A header's pick, from the `preferred` channels if they have one."""
-        recordings = [r for code in (*preferred, *self.channels) for r in self.channels[code]]
-        # A file without a clock has times of its own, which mean nothing in another file.
-        recordings = [r for r in recordings if r.timed or r.code in preferred]
-        picks = [recording.picks[phase] for recording in recordings if phase in recording.picks]
+        picks = []
+        for code in (*preferred, *(code for code in self.channels if code not in preferred)):
+            for recording in self.channels[code]:
+                pick = recording.picks.get(phase)
+                if pick and code in preferred:
+                    picks.append(pick)
+                elif pick and recording.timed:
+                    # On a horizontal, `a` is as often an S pick.
+                    picks.append(pick._replace(certain=pick.certain and phase == "SH"))
         return min(picks, key=lambda pick: not pick.certain, default=None)
 
     def shares(self, phase: Phase, back_azimuth_deg: float) -> tuple[dict[Code, float], list[str]]:
@@ -66,16 +72,14 @@ class Sensor:
         axes: dict[Code, Floats] = {}
         doubts: dict[Code, list[str]] = {}
         failures = []
-        for code in self._candidates(phase):
+        letters = {code.component for code in self.channels}
+        numbered = "3" in letters and "Z" not in letters
+        for code in sorted(self.channels, key=_component_order):
             try:
-                epoch, _ = self.calibrate(code)
-                placements = [self.channels[code][0].placement]
-                if epoch:
-                    placements.insert(0 if epoch.complete else 1, epoch.placement)
-                axes[code], doubt = channel_axis(code, placements, back_azimuth_deg)
-                doubts[code] = [doubt, epoch.doubt if epoch else ""]
+                axes[code], doubts[code] = self._axis(code, back_azimuth_deg, numbered)
             except Unusable as reason:
-                failures.append(str(reason))
+                if code.component not in _OTHER_COMPONENTS[phase] or numbered:
+                    failures.append(str(reason))
         shares = mixture(axes, phase, back_azimuth_deg)
         if not shares:
             lack = "no vertical component" if phase == "P" else "no pair of horizontal components"
@@ -83,15 +87,19 @@ class Sensor:
             raise Unusable(failures[0] if failures else f"{lack} in one sensor (it has {held})")
         return shares, [doubt for code in shares for doubt in doubts[code] if doubt]
 
-    def _candidates(self, phase: Phase) -> list[Code]:
-        useless = ("N", "E", "R", "T") if phase == "P" else ("Z", "R")
-        codes = [code for code in self.channels if code.component not in useless]
-        if phase == "P" and not any(code.component not in ("1", "2") for code in codes):
-            return []
-        named = [code for code in codes if code.component == ("Z" if phase == "P" else "T")]
-        if named and (phase == "P" or not self.raw):
-            return named
-        return sorted(codes, key=lambda code: (code.component not in ("N", "E"), code.channel))
+    def _axis(
+        self, code: Code, back_azimuth_deg: float, numbered: bool
+    ) -> tuple[Floats, list[str]]:
+        epoch, _ = self.calibrate(code)
+        placements = [self.channels[code][0].placement]
+        if epoch:
+            placements.insert(0 if epoch.complete else 1, epoch.placement)
+        axis, doubt = channel_axis(code, placements, back_azimuth_deg, numbered)
+        return axis, [doubt, epoch.doubt if epoch else ""]
+
+
+def _component_order(code: Code) -> tuple[int, str]:
+    return ("ZTNE12" + code.component).index(code.component), code.channel
 
 
 def _preference(key: tuple[str, str]) -> tuple[int, int, str]:

@@ -49,7 +49,8 @@ def _finite_filter(stage: Any, taps: Floats) -> Stage | None:
 
 
 def _table(stage: Any) -> Stage:
-    rows = sorted((e.frequency, e.amplitude, e.phase) for e in stage.response_list_elements)
+    elements = stage.response_list_elements
+    rows = sorted({(float(e.frequency), float(e.amplitude), float(e.phase)) for e in elements})
     table = np.array([row for row in rows if row[0] > 0 and row[1] > 0], float).reshape(-1, 3)
     if len(table) < 2:
         raise Unusable(f"stage {stage.stage_sequence_number} lists no response")
@@ -104,8 +105,10 @@ def convert_response(source: Any) -> tuple[Response, str]:
     if unit is None:
         raise Unusable(f"its input unit, '{name}', is not ground motion")
     reference_hz = getattr(overall, "frequency", None)
-    gain, shapes = 1.0, []
+    gain, shapes, rate_hz = 1.0, [], 0.0
     for stage in stages:
+        stage.decimation_input_sample_rate = stage.decimation_input_sample_rate or rate_hz
+        rate_hz = stage.decimation_input_sample_rate / (stage.decimation_factor or 1)
         shape, factor = _shape(stage)
         gain *= _gain(stage, shape, factor, reference_hz)
         shapes += [shape] if shape else []

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ffi._config.build import build_band
 from ffi._config.schema import Config
+from ffi._data.band import Band
 from ffi._data.traces import OVERSAMPLING, Trace
 from ffi._earth.geodesy import distance_azimuth
 from ffi._records.channels import Code, Series, Unusable
 from ffi._records.continuity import is_clipped, is_counts, unbroken
-from ffi._records.correction import Motion, causal, ground_motion, reach_s
+from ffi._records.correction import Motion, ground_motion, reach_s
 from ffi._records.response import Unit
 from ffi._records.selection import Plan, with_pick
 from ffi._records.sensor import Sensor
@@ -41,13 +43,18 @@ class Attempt:
         """Lower for the better of two attempts."""
         return bool(self.trace.reason), not self.trace.channel, len(self.objections)
 
+    @property
+    def faultless(self) -> bool:
+        """Whether no other sensor need be tried."""
+        return not (self.trace.reason or self.objections)
+
     def judged(self) -> Trace:
         """The trace with its reason and note filled in."""
-        trace, notes = self.trace, [*self.doubts, *self.remarks]
+        trace, notes = self.trace, [*self.doubts, *self.remarks, self.trace.note]
         if trace.forced and not trace.reason:
             notes += [f"used although {objection}" for objection in self.objections]
         reason = trace.reason or ("" if trace.forced else "; ".join(self.objections))
-        return replace(trace, reason=reason, note="; ".join(dict.fromkeys(notes)))
+        return replace(trace, reason=reason, note="; ".join(dict.fromkeys(filter(None, notes))))
 
 
 def attempt_trace(config: Config, plan: Plan, sensor: Sensor) -> Attempt:
@@ -71,13 +78,19 @@ class _Cutter:
         self.config, self.sensor, self.attempt = config, sensor, attempt
         self.band, self.path = build_band(config), attempt.trace.path
 
-    def update(self, **changes: object) -> None:
-        self.attempt.trace = replace(self.attempt.trace, **changes)  # type: ignore[arg-type]
+    def update(self, **changes: Any) -> None:
+        self.attempt.trace = replace(self.attempt.trace, **changes)
 
     @property
     def window_s(self) -> tuple[float, float]:
         start_s = self.attempt.trace.arrival_s - self.path.lead_s
         return start_s, start_s + (self.path.samples - 1) * self.band.dt_s
+
+    @property
+    def needed_s(self) -> tuple[float, float]:
+        """The window, with room for shifts and for measuring the noise."""
+        (start_s, end_s), shift_s = self.window_s, self.attempt.trace.max_shift_s
+        return start_s - shift_s - _NOISE_S - _EARLY_S[self.path.phase], end_s + shift_s
 
     def cut(self, plan: Plan) -> None:
         event, trace = self.config.event, plan.trace
@@ -85,7 +98,6 @@ class _Cutter:
         shares, self.attempt.doubts = self.sensor.shares(self.path.phase, float(back))
         first, *others = shares
         self.update(channel="+".join([first.name, *(code.channel for code in others)]))
-        self.attempt.objections += [plan.objection] if plan.objection else []
         clock_s = self._find_arrival(plan, list(shares))
         stretches = {code: self._stretch(code, clock_s) for code in shares}
         start_s = max(series.start_s for series in stretches.values())
@@ -96,8 +108,8 @@ class _Cutter:
             (shares[code], self._motion(code, series, quiet_until_s))
             for code, series in stretches.items()
         ]
-        self._fill_record(motions)
-        self._measure_noise(motions, start_s, quiet_until_s)
+        self._sample(motions, max(start_s, quiet_until_s - _NOISE_S), quiet_until_s)
+        self._check_peak()
 
     def _find_arrival(self, plan: Plan, codes: list[Code]) -> float:
         """Move the window to a pick, if any. Returns what must be added to the files' times."""
@@ -116,29 +128,28 @@ class _Cutter:
         elif pick.certain or abs(pick.time_s - predicted_s) < _ODD_PICK_S[phase]:
             pick_s, source = pick.time_s, f"header {pick.header}"
         else:
-            self.attempt.doubts.append("header t0 is unlabelled and far from S, so it is ignored")
+            self.attempt.doubts.append(
+                f"header {pick.header} is ignored: far from {phase}, and not labelled so"
+            )
             return 0.0
         self.attempt.trace = with_pick(self.config, plan.trace, pick_s)
         late_s = pick_s - predicted_s
         message = f"the pick in {source} is {late_s:+.0f} s from the predicted time"
-        if abs(late_s) > _WRONG_PICK_S:
-            if not plan.trace.forced:
-                raise Unusable(message)
-            self.attempt.objections.append(message)
-        elif abs(late_s) > _ODD_PICK_S[phase]:
+        if abs(late_s) > _WRONG_PICK_S and not plan.trace.forced:
+            raise Unusable(message)
+        if abs(late_s) > _ODD_PICK_S[phase]:
             self.attempt.doubts.append(message)
         return 0.0
 
     def _stretch(self, code: Code, clock_s: float) -> Series:
         pieces = [replace(p, start_s=p.start_s + clock_s) for p in self.sensor.pieces(code)]
-        (start_s, end_s), shift_s = self.window_s, self.attempt.trace.max_shift_s
-        reach = reach_s(self.band, start_s - shift_s - _NOISE_S, end_s + shift_s)
+        reach = reach_s(self.band, *self.needed_s)
         recording = self.sensor.channels[code][0]
         try:
             series = unbroken(pieces, self.window_s, reach, recording.synthetic)
         except Unusable as reason:
             raise Unusable(f"{code.name} {reason}") from None
-        inside = series.between(start_s, end_s).values
+        inside = series.between(*self.window_s).values
         if not recording.synthetic and is_clipped(inside):
             self.attempt.objections.append(f"{code.name} is clipped")
         self._check_claim(recording.derivative, inside)
@@ -174,38 +185,47 @@ class _Cutter:
     def _motion(self, code: Code, series: Series, quiet_until_s: float) -> Motion:
         _, response = self.sensor.calibrate(code)
         try:
-            return ground_motion(series, response, self.band, quiet_until_s)
+            return ground_motion(series, response, self.band, self.needed_s, quiet_until_s)
         except Unusable as reason:
             raise Unusable(f"{code.name} {reason}") from None
 
-    def _fill_record(self, motions: list[tuple[float, Motion]]) -> None:
-        step_s = self.band.dt_s / OVERSAMPLING
-        margin = math.ceil(self.attempt.trace.max_shift_s / step_s) + _SPARE_SAMPLES
-        count = 2 * margin + (self.path.samples - 1) * OVERSAMPLING + 1
-        grid = self.window_s[0] - margin * step_s, step_s, count
-        record = np.sum([share * m.sampled(self.band, *grid) for share, m in motions], axis=0)
-        self.update(record=record, margin=margin)
-        peak = abs(record).max()
+    def _sample(self, motions: list[tuple[float, Motion]], noise_s: float, quiet_s: float) -> None:
+        """Fill in the record, and measure the noise from one time to another on the same grid."""
+        trace, step_s = self.attempt.trace, self.band.dt_s / OVERSAMPLING
+        margin = math.ceil(trace.max_shift_s / step_s) + _SPARE_SAMPLES
+        first = max(margin, math.ceil((self.window_s[0] - noise_s) / step_s))
+        stop = first + (self.path.samples - 1) * OVERSAMPLING + 1
+        time_s = self.window_s[0] + step_s * (np.arange(stop + margin) - first)
+
+        def through(band: Band) -> Floats:
+            grid = time_s[0], step_s, time_s.size
+            return np.sum(
+                [share * motion.sampled(band, *grid) for share, motion in motions], axis=0
+            )
+
+        values = through(self.band)
+        self.update(record=values[first - margin :].copy(), margin=margin)
+        if self.band.zero_phase:
+            # The backward pass spreads the signal into the noise before it.
+            values = through(replace(self.band, zero_phase=False))
+        noise = values[(time_s >= noise_s) & (time_s <= quiet_s)]
+        if noise.size * step_s < _LEAST_NOISE_S:
+            self.attempt.remarks.append("it starts too late for its noise to be measured")
+        else:
+            arrival = min(first + round(self.path.lead_s / step_s), stop - 1)
+            self._check_noise(_rms(values[arrival:stop]), _rms(noise))
+
+    def _check_peak(self) -> None:
+        assert self.attempt.trace.record is not None
+        peak = abs(self.attempt.trace.record).max()
         made_up = any(r.synthetic for own in self.sensor.channels.values() for r in own)
         if not made_up and not _PLAUSIBLE_PEAKS[0] < peak < _PLAUSIBLE_PEAKS[1]:
             unit = "m/s" if self.band.quantity == "velocity" else "m"
             cause = "its response, and that it is raw" if self.sensor.raw else "data.units"
             raise Unusable(f"a peak of {peak:.1e} {unit} is no teleseismic wave; check {cause}")
 
-    def _measure_noise(
-        self, motions: list[tuple[float, Motion]], start_s: float, quiet_until_s: float
-    ) -> None:
-        span_s = min(quiet_until_s - start_s, _NOISE_S)
-        if span_s < _LEAST_NOISE_S:
-            self.attempt.remarks.append("it starts too late for its noise to be measured")
-            return
-        step_s, band = self.band.dt_s / 2, causal(self.band)
-        grid = quiet_until_s - span_s, step_s
-        count = int((self.window_s[1] - grid[0]) / step_s) + 1
-        values = np.sum([share * m.sampled(band, *grid, count) for share, m in motions], axis=0)
-        arrival = min(round((self.attempt.trace.arrival_s - grid[0]) / step_s), count - 1)
-        noise = _rms(values[: int(span_s / step_s) + 1])
-        snr = _rms(values[arrival:]) / noise if noise else math.inf
+    def _check_noise(self, signal: float, noise: float) -> None:
+        snr = signal / noise if noise else math.inf
         self.update(snr=snr, noise=noise)
         if snr < self.config.data.min_snr:
             self.attempt.objections.append(
