@@ -18,6 +18,8 @@ _HEADER_LINES = 500
 _LONGEST_LINE = 10_000
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_SPLIT_NUMBER = re.compile(r"(^|,) *[+-]?\d+,\d+ *,")
+_FILLED_LINE = re.compile(r"(?m)^[^#%\w\n]*\w")
 _BLANKS = {"", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"}
 # A spreadsheet's error value, such as #REF!, is a cell and not a comment.
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%)+')
@@ -58,7 +60,10 @@ class Row:
         """A cell's finite value, converted from the unit in its heading."""
         text = self.text(name)
         if not self.is_number(name) or math.isinf(value := float(text.replace(",", "."))):
-            raise self.error(name, "Give a plain number.")
+            raise self.error(
+                name,
+                "Give a plain number, with no thousands separator. A unit goes in the heading.",
+            )
         if "," in text and not self.decimal_comma:
             raise self.error(name, "Use one decimal mark throughout, and no thousands separator.")
         value *= self.headings[name].factor or 1.0
@@ -78,6 +83,7 @@ class Table:
     headings: Mapping[str, Heading]
     rows: tuple[Row, ...]
     warnings: tuple[str, ...]
+    preamble: str  # the title, comments and header above the rows
 
 
 def read_table(
@@ -89,6 +95,9 @@ def read_table(
     of numbers may lack it if `order` names the columns.
     """
     text = unicodedata.normalize("NFKC", read_text(path, what)).translate(_DASHES)
+    too_long = InputError(f"The {what} {path} has over {max_rows:,} rows, the limit. Thin it out.")
+    if next(islice(_FILLED_LINE.finditer(text), max_rows + _HEADER_LINES, None), None):
+        raise too_long  # before any time goes on parsing
     lines = _lines(text.replace("\u200b", ""), path)
     opening = list(islice(lines, _HEADER_LINES))
     start, separator, header = _find_header(opening, vocabulary, order, path)
@@ -101,12 +110,12 @@ def read_table(
     if not records:
         raise InputError(f"{path} has a header but no rows. Add some.")
     if len(records) > max_rows:
-        raise InputError(f"{path} has over {max_rows:,} rows, the limit for a {what}. Thin it out.")
+        raise too_long
     named = [(n, {name: cells[h.position] for name, h in headings.items()}) for n, cells in records]
     comma = _has_decimal_comma([cell for _, cells in named for cell in cells.values()], separator)
     rows = tuple(Row(f"{path}, line {number}", cells, headings, comma) for number, cells in named)
     warnings = tuple(f"{path.name}: ignored the unknown column '{name}'." for name in ignored)
-    return Table(headings, rows, warnings)
+    return Table(headings, rows, warnings, "\n".join(line for _, line in opening[:start]))
 
 
 def _lines(text: str, path: Path) -> Iterator[Line]:
@@ -181,7 +190,9 @@ def _records(
         cells = _split(line, separator)
         if all(a == fold(b) for a, b in zip(folded, cells, strict=False)):
             continue  # the header again, where two files were joined
-        if any(cells[width:]) or (separator == " " and len(cells) < width):
+        # A decimal comma can push a row's empty last cell out of the table.
+        pushed = separator == "," and len(cells) > len(header) and _SPLIT_NUMBER.search(line)
+        if pushed or any(cells[width:]) or (separator == " " and len(cells) < width):
             advice = {
                 ",": "If its numbers have decimal commas, separate the cells with semicolons.",
                 " ": "Write nan for a missing number, and no spaces within a cell.",

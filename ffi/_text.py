@@ -22,6 +22,12 @@ _NOT_TEXT = {
     b"%PDF": "a PDF document",
     b"{\\rtf": "rich text",
 }
+# The Turkish page is the Western one with ğ, ı and ş in place of ð, ý and þ, and no ž.
+_CODE_PAGE = {
+    0xDC00 + byte: bytes([byte]).decode("cp1254", "ignore")
+    or bytes([byte]).decode("cp1252", "replace")
+    for byte in range(128, 256)
+}
 
 
 def read_text(path: Path, what: str) -> str:
@@ -72,23 +78,15 @@ def _decode(raw: bytes, label: str) -> str:
             ) from None
     if b"\0" in raw:
         return raw.decode("latin-1")  # binary, which the caller refuses
-    # Line by line, since a line pasted from elsewhere may be the only one that is not UTF-8.
-    lines = raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-    decoded = [_decode_line(line) for line in lines]
-    number = next(i for i, line in enumerate(lines) if decoded[i].encode() != line)
+    # Byte by byte, since text pasted from elsewhere may be all that is not UTF-8.
+    mixed = raw.decode("utf-8", errors="surrogateescape")
+    text = mixed.translate(_CODE_PAGE)
+    first = re.search("[\udc80-\udcff]", mixed)
+    assert first is not None
+    index = text.count("\n", 0, first.start())
     log.warning(
         "Read %s in the Turkish or Western code page, as it is not UTF-8: line %d is %.60r. "
         "If that is wrong, save the file as UTF-8.",
-        *(label, number + 1, decoded[number].strip()),
+        *(label, index + 1, text.split("\n")[index].strip()),
     )
-    return "".join(decoded)
-
-
-def _decode_line(line: bytes) -> str:
-    # The Turkish page is the Western one with ğ, ı and ş in place of ð, ý and þ, and no ž.
-    for encoding in ("utf-8", "cp1254"):
-        try:
-            return line.decode(encoding)
-        except UnicodeError:
-            continue
-    return line.decode("cp1252", errors="replace")
+    return text

@@ -13,7 +13,7 @@ MAX_CHARACTERS = 2**20
 _TEXT_OR_COMMENT = re.compile(
     r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)'''
 )
-_LOOKALIKES = str.maketrans("−–", "--", "\u200b")
+_LOOKALIKES = str.maketrans("−–İı", "--Ii", "\u200b")
 _FLAG = re.compile(r"(?i)\b(true|false)\b(?![^\n{]*=)")
 _FENCE = re.compile(r"(?m)^```\w* *$")
 # Tried in order, on the line with its well-formed strings emptied.
@@ -79,14 +79,22 @@ def _respelled(value: Any, parent: str) -> Any:
         return [_respelled(item, parent) for item in value]
     if not isinstance(value, dict):
         return value
-    written: dict[str, str] = {}
-    for key in value:
-        if (first := written.setdefault(spell_key(key, parent), key)) != key:
-            raise InputError(f"'{first}' and '{key}' are the same key. Keep one.")
-    return {
-        name: _respelled(value[key], "" if parent == "segments" else name)
-        for name, key in written.items()
-    }
+    table: dict[str, Any] = {}
+    for key, item in value.items():
+        name = spell_key(key, parent)
+        _merge(table, name, _respelled(item, "" if parent == "segments" else name))
+    return table
+
+
+def _merge(table: dict[str, Any], name: str, item: Any) -> None:
+    """Add an item, joining tables such as [data] and [DATA.P]."""
+    if name not in table:
+        table[name] = item
+    elif isinstance(table[name], dict) and isinstance(item, dict):
+        for inner, value in item.items():
+            _merge(table[name], inner, value)
+    else:
+        raise InputError(f"'{name}' is given twice, in different letter case. Keep one.")
 
 
 def _remedy(error: Exception, lines: list[str]) -> str:

@@ -1,6 +1,7 @@
 """Reading GNSS and InSAR displacements."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -78,7 +79,7 @@ def read_gnss(path: Path, *, weight: float = 1.0) -> Offsets:
         _errors_m([(row, f"sigma_{name}") for row, name in entries]),
         weight,
         warnings=(*table.warnings, *warnings),
-        checksums={str(path): checksum(path)},
+        checksums={path.name: checksum(path)},
     )
 
 
@@ -112,7 +113,7 @@ def read_insar(
         weight,
         ramp,
         warnings=(*table.warnings, *warnings),
-        checksums={str(path): checksum(path)},
+        checksums={path.name: checksum(path)},
     )
 
 
@@ -122,7 +123,8 @@ def _check_units(table: Table, path: Path, names: Sequence[str]) -> list[str]:
     bare = ", ".join(heading.text for heading in headings if heading.factor is None)
     if bare and any(heading.factor not in (None, 1.0) for heading in headings):
         raise InputError(f"{path}: some columns state a unit, but not {bare}. Add _m, _cm or _mm.")
-    if any(heading.factor for heading in headings):
+    said = set(re.findall(r"\b(?:in |\()(met(?:er|re)s|[cm]m|centi|milli)", table.preamble.lower()))
+    if any(heading.factor for heading in headings) or (said and said <= {"meters", "metres"}):
         return []
     return [f"{path.name} states no unit, so it is read as metres. Add _m, _cm or _mm to {bare}."]
 
@@ -138,7 +140,10 @@ def _site_names(table: Table) -> dict[str, str]:
     """The name of the site on each row, or else the row's number."""
     places: dict[str, str] = {}
     for number, row in enumerate(table.rows, start=1):
-        if places.setdefault(row.text("site") or str(number), row.place) != row.place:
+        name = "".join(filter(str.isprintable, row.text("site"))) or str(number)
+        if name.lower() in ("total", "toplam", "average"):
+            raise row.error("site", "Remove this summary row.")
+        if places.setdefault(name, row.place) != row.place:
             raise row.error("site", "An earlier row has that name. Keep one row for each site.")
     return {place: name for name, place in places.items()}
 
