@@ -15,6 +15,8 @@ kernels = [
         f"ffi._kernels.{source.stem}",
         [source.as_posix()],
         include_dirs=["ext"],
+        # C's own complex product checks for infinities, which slows it several times.
+        define_macros=[("CYTHON_CCOMPLEX", "0")],
         depends=[header.as_posix() for header in Path("ext").glob("*.h")],
         extra_compile_args=FLAGS,
     )
@@ -29,6 +31,7 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir="build",
+        include_path=["ext"],
         compiler_directives={
             "language_level": 3,
             "boundscheck": False,

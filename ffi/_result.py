@@ -140,6 +140,7 @@ class Trial:
     variance_reduction: float = math.nan
     moment_nm: float = math.nan
     peak_slip_m: float = math.nan
+    fits: dict[str, float] = field(default_factory=dict)  # of "gnss" and "insar", if present
     tied_with_best: bool = False  # the data cannot tell the two apart
     reason: str = ""
 

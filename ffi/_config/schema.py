@@ -79,8 +79,11 @@ class Config(Table):
             assign(tables, key, value)
         return self.from_dict(tables, self._folder)
 
-    def to_toml(self) -> str:
-        """TOML that repeats this study from any folder: its paths are absolute."""
+    def to_toml(self, changes: Mapping[str, Any] | None = None) -> str:
+        """TOML that repeats this study from any folder: its paths are made absolute.
+
+        `changes` are dotted keys to write as they are given.
+        """
         import tomli_w
 
         tables = self.to_dict()
@@ -95,6 +98,8 @@ class Config(Table):
         for table, key in files:
             if isinstance(table.get(key), str) and self.locate(table[key]).exists():
                 table[key] = str(self.locate(table[key]))
+        for key, value in (changes or {}).items():
+            assign(tables, key, value)
         return tomli_w.dumps({name: table for name, table in tables.items() if table})
 
     def _absolute_glob(self, pattern: str) -> str:

@@ -74,7 +74,7 @@ class Crust:
 
     def layer_at(self, depth_km: ArrayLike) -> Ints:
         """The solid layer that holds each depth. An interface belongs to the layer below."""
-        index = np.searchsorted(self.tops_km, depth_km, side="right") - 1
+        index = np.searchsorted(self.tops_km - 1e-9, depth_km) - 1
         return np.maximum(index, int(self.water_depth_km > 0))
 
     def rigidity_pa(self, depth_km: ArrayLike) -> Floats:

@@ -99,6 +99,12 @@ class Fault:
             basis[index, : rakes.size] = np.column_stack([np.cos(rakes), np.sin(rakes)])
         return basis[self.subfaults.segment]
 
+    @property
+    def middle_direction(self) -> Floats:
+        """Unit slip in the middle of each subfault's range of rakes: (subfaults, 2)."""
+        total = self.directions.sum(axis=1)
+        return np.asarray(total / np.linalg.norm(total, axis=1, keepdims=True))
+
     def front(self, velocity_km_s: float) -> Front:
         """The rupture front at a constant velocity."""
         owner = self.subfaults.segment

@@ -85,6 +85,16 @@ class SlipModel:
         return float(self.subfault_moment_nm.sum())
 
     @property
+    def tensor_moment_nm(self) -> float:
+        """The scalar moment of the summed tensor, which is what a CMT catalogue gives.
+
+        It is below `moment_nm` wherever rake or geometry varies.
+        """
+        moments = self.slip_vector_m * (self.rigidity_pa * self.subfaults.area_m2)[:, None]
+        tensor = np.einsum("sk,skij->ij", moments, self.subfaults.unit_tensors)
+        return float(np.linalg.norm(tensor) / np.sqrt(2))
+
+    @property
     def mw(self) -> float:
         """Moment magnitude."""
         return moment_magnitude(self.moment_nm)

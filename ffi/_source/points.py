@@ -47,7 +47,12 @@ def mean_rigidity_pa(cells: Subfaults, crust: Crust) -> Floats:
 
 def cover(cells: Subfaults, front: Front, crust: Crust, per_side: int) -> PointRows:
     """Cover each subfault evenly with `per_side` × `per_side` points."""
-    subfault, down_km, share, depth = _strips(cells, crust, per_side)
+    if per_side > 1:
+        subfault, down_km, share, depth = _strips(cells, crust, per_side)
+        rigidity = crust.rigidity_pa(depth) * share
+    else:
+        subfault, down_km, depth = np.arange(len(cells)), np.zeros(len(cells)), cells.depth_km
+        rigidity = mean_rigidity_pa(cells, crust)
     along, down = cells.axes
     middle = cells.center_km[subfault] + down_km[:, None] * down[subfault]
     steps = (np.arange(per_side) + 0.5) / per_side - 0.5
@@ -55,7 +60,7 @@ def cover(cells: Subfaults, front: Front, crust: Crust, per_side: int) -> PointR
     return PointRows(
         subfault=subfault,
         layer=crust.layer_at(depth),
-        moment_nm=crust.rigidity_pa(depth) * cells.area_m2[subfault] * share / per_side,
+        moment_nm=rigidity * cells.area_m2[subfault] / per_side,
         position_km=position,
         time_s=front.at(position, subfault, cells.center_km),
     )

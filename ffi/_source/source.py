@@ -1,5 +1,6 @@
 """What the unknowns of an inversion stand for."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,7 +25,7 @@ class Source:
     event: Event
     crust: Crust
     fault: Fault
-    velocity_km_s: float
+    velocity_km_s: float  # infinite where only final slip is sought
     windows: Windows
     points_per_side: int | None = None  # None: enough for the band
 
@@ -56,7 +57,7 @@ class Source:
             rigidity_pa=self.rigidity_pa,
             triangle_s=np.full(self.shape[1], self.windows.triangle_s),
             window_step_s=self.windows.step_s,
-            front=self.front,
+            front=self.front if math.isfinite(self.velocity_km_s) else None,
             crust=self.crust,
             synthetic=synthetic,
         )

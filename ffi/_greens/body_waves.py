@@ -1,0 +1,155 @@
+"""The subfault matrix of teleseismic P and SH."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ffi._data.band import Band
+from ffi._data.traces import Path
+from ffi._earth.crust import Crust
+from ffi._errors import InputError
+from ffi._greens.propagation import Medium, arrivals
+from ffi._greens.wavelets import RayWavelets, ray_wavelets
+from ffi._kernels import assembly
+from ffi._kernels.shifted import ShiftedMatrix
+from ffi._source.points import cover
+from ffi._source.rupture import Front, Windows
+from ffi._source.source import Source
+from ffi._source.subfaults import Subfaults
+from ffi._threads import thread_map
+from ffi._types import Floats
+
+# A sum over points that lie φ radians apart is off by φ²/24.
+_PHASE_STEP = 0.6
+_MOST_POINTS = 20_000_000
+_KEPT_WAVELET_SETS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Radiator:
+    """Subfaults that slip along given directions: all that the matrix needs of a source."""
+
+    crust: Crust
+    depth_km: float  # of the hypocentre
+    subfaults: Subfaults
+    directions: Floats  # (subfaults, one or two, 2): the parts at rakes 0 and 90
+    front: Front
+    windows: Windows
+    points_per_side: int | None = None
+
+    @classmethod
+    def from_source(cls, source: Source) -> "Radiator":
+        """The radiator whose columns are a source's unknowns."""
+        return cls(
+            source.crust,
+            source.event.depth_km,
+            source.fault.subfaults,
+            source.fault.directions,
+            source.front,
+            source.windows,
+            source.points_per_side,
+        )
+
+    @property
+    def layer_span(self) -> tuple[int, int]:
+        """The first and last layer that the fault touches."""
+        cells = self.subfaults
+        reach = cells.width_km * cells.axes[1][:, 2] / 2
+        extremes = (cells.depth_km - reach).min(), (cells.depth_km + reach).max()
+        first, last = self.crust.layer_at(extremes)
+        return int(first), int(last)
+
+
+def window_groups(windows: Windows, dt_s: float, samples: int) -> tuple[int, int]:
+    """How many windows must be computed, and the whole samples by which the rest repeat them."""
+    for own in range(1, windows.count):
+        shift = own * windows.step_s / dt_s
+        if windows.count % own == 0 and abs(shift - round(shift)) < 1e-7 and 0.5 < shift < samples:
+            return own, round(shift)
+    return windows.count, 0
+
+
+def enough_points(radiator: Radiator, rays: Iterable[RayWavelets]) -> int:
+    """Points per side for which doubling changes a trace by under 1%."""
+    cells, front = radiator.subfaults, 1 / radiator.front.velocity_km_s
+    length, width = cells.length_km.max(), cells.width_km.max()
+    height = (cells.width_km * cells.axes[1][:, 2]).max()
+    cycles = max(
+        ray.frequency_hz
+        * max(
+            length * (front + ray.horizontal_slowness),
+            width * front + max(height * ray.vertical_slowness, width * ray.horizontal_slowness),
+        )
+        for ray in rays
+    )
+    return max(3, math.ceil(2 * math.pi * cycles / _PHASE_STEP))
+
+
+def _kernel_points(radiator: Radiator, per_side: int) -> assembly.Points:
+    cells, crust = radiator.subfaults, radiator.crust
+    if len(cells) * per_side**2 > _MOST_POINTS:
+        raise InputError(
+            f"The fault needs {len(cells) * per_side**2:,} point sources, over the limit of "
+            f"{_MOST_POINTS:,}. Lower fault.points_per_side or the high corner of data.band_hz."
+        )
+    rows = cover(cells, radiator.front, crust, per_side)
+    label = rows.subfault * len(crust.layers) + rows.layer
+    runs = np.flatnonzero(np.diff(label, prepend=-1, append=-1))
+    first_run = np.searchsorted(rows.subfault[runs[:-1]], np.arange(len(cells) + 1))
+    depth = rows.position_km[:, 0, 2] - crust.tops_km[rows.layer]
+    tensors = radiator.directions @ cells.unit_tensors.reshape(-1, 2, 9)
+    return assembly.Points(
+        first_run, runs, rows.layer, rows.moment_nm, depth, rows.position_km, rows.time_s, tensors
+    )
+
+
+class BodyWaveGreens:
+    """Builds subfault matrices for fixed paths, and keeps the wavelets that trials share."""
+
+    def __init__(self, paths: Sequence[Path], band: Band, padding: int = 1) -> None:
+        self.paths, self.band, self.padding = tuple(paths), band, padding
+        self.samples = np.array([path.samples for path in paths], dtype=np.int64)
+        self._kept: dict[object, list[list[RayWavelets]]] = {}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.paths, self.band, self.padding)
+
+    def wavelets(self, radiator: Radiator, medium: Medium) -> list[list[RayWavelets]]:
+        """The wavelets of each ray of each path."""
+        crust, depth, triangle = radiator.crust, radiator.depth_km, radiator.windows.triangle_s
+        span = radiator.layer_span if medium.method == "layered" else (0, len(crust.layers) - 1)
+        key = medium, crust, depth, triangle, span
+        found = self._kept.get(key)
+        if found is None:
+            found = [
+                [
+                    ray_wavelets(arrival, self.band, triangle, span, self.padding)
+                    for arrival in arrivals(medium, crust, depth, path)
+                ]
+                for path in self.paths
+            ]
+            self._kept = dict([*self._kept.items(), (key, found)][-_KEPT_WAVELET_SETS:])
+        return found
+
+    def matrix(self, radiator: Radiator, medium: Medium) -> ShiftedMatrix:
+        """Samples in m or m/s for 1 m of slip in each (window, subfault, direction)."""
+        wavelets = self.wavelets(radiator, medium)
+        per_side = radiator.points_per_side or enough_points(radiator, (r[0] for r in wavelets))
+        points = _kernel_points(radiator, per_side)
+        windows, dt_s = radiator.windows, self.band.dt_s
+        own, shift = window_groups(windows, dt_s, int(self.samples.min()))
+        groups = windows.count // own
+        columns = own * radiator.directions[..., 0].size
+        ends = np.cumsum(columns * (self.samples + (groups - 1) * shift)).tolist()
+        blocks = np.zeros(ends[-1])
+        delays = np.arange(own) * windows.step_s + (groups - 1) * shift * dt_s
+
+        def fill(index: int) -> None:
+            block = blocks[ends[index - 1] if index else 0 : ends[index]].reshape(columns, -1)
+            for ray in wavelets[index]:
+                assembly.assemble(points, ray.kernel, delays + self.paths[index].lead_s, block)
+
+        thread_map(fill, range(len(self.paths)))
+        return ShiftedMatrix(blocks, self.samples, columns, groups, shift)

@@ -1,0 +1,137 @@
+"""The inverse problem of one source: data terms, smoothing, the moment term and alignment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ffi._errors import SolverError
+from ffi._inverse.laplacian import roughness
+from ffi._inverse.solver import Solver
+from ffi._inverse.terms import Term
+from ffi._inverse.waves import WaveTerm
+from ffi._source.source import Source
+from ffi._types import Floats
+
+_ALIGNMENT_ROUNDS = 12
+_SETTLED_SAMPLES = 0.05
+_MOMENT_ROUNDS = 200
+# With no target, a weight of 1 should trim the moment that the data leave free, not halve it.
+_MINIMUM_PULL = 0.1
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """The weights of all that is not data. None has a unit; docs/method.md defines them."""
+
+    smoothing: float
+    time_smoothing: float = 0.0
+    moment_nm: float | None = None
+    moment_weight: float = 0.0
+
+
+class Problem:
+    """Normal equations that can be solved again for other constraints, shifts or data.
+
+    `counts` takes each term's units some number of times; by default, once. `normal` is their
+    normal matrix, if it is already known.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        terms: Sequence[Term],
+        counts: Sequence[Floats] | None = None,
+        normal: Floats | None = None,
+    ) -> None:
+        self.source, self.terms = source, tuple(terms)
+        self.counts = list(counts or (np.ones(len(term.stations)) for term in terms))
+        self.waves = terms[0] if isinstance(terms[0], WaveTerm) else None
+        self.roughness = roughness(source)
+        if normal is None:
+            for term, count in zip(terms, self.counts, strict=True):
+                normal = term.normal(count, normal)
+        assert normal is not None
+        self.normal = normal
+        self.size = float(np.trace(normal))  # ‖WA‖²_F
+        self._solver: tuple[Constraints, Solver] | None = None
+
+    def penalty(self, constraints: Constraints) -> sparse.csr_array:
+        """The smoothing terms as a matrix P, so that they add xᵀPx."""
+        weights = constraints.smoothing**2, constraints.time_smoothing**2
+        return self.roughness.penalty(self.size * weights[0], self.size * weights[1])
+
+    def misfit(self, unknowns: Floats) -> float:
+        """‖W(Ax − b)‖²."""
+        pairs = zip(self.terms, self.counts, strict=True)
+        return float(sum(term.misfits(unknowns) @ count for term, count in pairs))
+
+    def release(self) -> None:
+        """Free the memory of the factor that later solutions would reuse."""
+        self._solver = None
+
+    def solve(self, constraints: Constraints, start: Floats | None = None) -> Floats:
+        """The best unknowns at the present shifts. `start` is a guess, which only saves time."""
+        smoothing = replace(constraints, moment_nm=None, moment_weight=0.0)
+        if self._solver is None or self._solver[0] != smoothing:
+            self.release()
+            self._solver = smoothing, Solver(self.normal, self.penalty(constraints), start)
+        solver = self._solver[1]
+        pairs = list(zip(self.terms, self.counts, strict=True))
+        rhs = np.sum([term.rhs(count) for term, count in pairs], axis=0)
+        data_norm = math.sqrt(sum(term.energies() @ count for term, count in pairs))
+        unknowns = solver.solve(rhs, data_norm)
+        if constraints.moment_weight == 0 or not unknowns.any():
+            return unknowns
+        return self._pull_moment(solver, rhs, data_norm, constraints, unknowns)
+
+    def _pull_moment(
+        self, solver: Solver, rhs: Floats, data_norm: float, constraints: Constraints, free: Floats
+    ) -> Floats:
+        """Add the moment term to the solution `free`.
+
+        Moment is the length of the summed slip vector. It is linear in the unknowns once each
+        subfault's direction is fixed, so the directions are iterated until they hold.
+        """
+        source = self.source
+        directions = source.fault.directions
+        per_metre = source.rigidity_pa * source.fault.subfaults.area_m2
+        model = source.slip_model(free)
+        target = constraints.moment_nm or 0.0
+        weight = constraints.moment_weight * data_norm
+        pull = weight / target if target else _MINIMUM_PULL * weight / model.moment_nm
+        slipped = model.slip_m[:, None] > 0
+        heading = np.where(slipped, model.slip_vector_m, source.fault.middle_direction)
+        for attempt in range(_MOMENT_ROUNDS):
+            heading = heading / np.linalg.norm(heading, axis=1, keepdims=True)
+            slope = np.einsum("sdk,sk,s->sd", directions, heading, per_metre)
+            row = pull * np.tile(slope.ravel(), source.windows.count)
+            unknowns = solver.solve(rhs + pull * target * row, math.hypot(data_norm, weight), row)
+            model = source.slip_model(unknowns)
+            if pull * model.moment_nm - row @ unknowns <= 1e-4 * pull * model.moment_nm:
+                return unknowns
+            # Ever smaller turns damp a direction that would swing from side to side.
+            found = model.slip_vector_m / np.maximum(model.slip_m, 1e-300)[:, None]
+            heading = heading + found * 2 / (attempt + 2)
+        raise SolverError(
+            "The slip directions did not settle under the moment term. Lower "
+            "inversion.moment_weight, raise inversion.smoothing or narrow the range of rakes."
+        )
+
+    def solve_aligned(self, constraints: Constraints, start: Floats | None = None) -> Floats:
+        """Alternate between solving and sliding each record to match, from no shift."""
+        waves = self.waves
+        if waves is None or not waves.data.max_shift_s.any():
+            return self.solve(constraints, start)
+        waves.shift(np.zeros_like(waves.shifts_s))
+        unknowns = self.solve(constraints, start)
+        for _ in range(_ALIGNMENT_ROUNDS):
+            shifts, _ = waves.best_shifts(waves.matrix.multiply(unknowns))
+            change = np.abs(shifts - waves.shifts_s).max()
+            waves.shift(shifts)
+            unknowns = self.solve(constraints)
+            if change < _SETTLED_SAMPLES * waves.data.band.dt_s:
+                break
+        return unknowns

@@ -1,0 +1,116 @@
+"""Letting the data choose the smoothing."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ffi._errors import InputError
+from ffi._inverse.problem import Constraints, Problem
+from ffi._inverse.resampling import Stations
+from ffi._progress import progress
+from ffi._result import SmoothingCurve
+from ffi._types import Floats
+
+USUAL_SMOOTHING = 0.3
+CANDIDATES = np.geomspace(0.02, 5.0, 13)
+_FOLDS = 5
+
+
+def _log_determinant(problem: Problem, constraints: Constraints) -> float:
+    matrix = problem.normal.copy()
+    penalty = problem.penalty(constraints).tocoo()
+    matrix[penalty.row, penalty.col] += penalty.data
+    # An unknown that neither the data nor the smoothing sees adds the same to every candidate.
+    unseen = np.flatnonzero(matrix.diagonal() == 0)
+    matrix[unseen, unseen] = 1
+    factor, failed = lapack.dpotrf(matrix.T, overwrite_a=True, clean=False)
+    return math.inf if failed else 2 * float(np.log(factor.diagonal()).sum())
+
+
+def _abic(problem: Problem, constraints: Constraints, unknowns: Floats, samples: float) -> float:
+    """−2 log evidence for smoothing in space alone, with `samples` independent data."""
+    objective = problem.misfit(unknowns) + unknowns @ (problem.penalty(constraints) @ unknowns)
+    active = np.count_nonzero(problem.penalty(constraints).diagonal())
+    prior = 2 * active * math.log(constraints.smoothing)
+    return samples * math.log(objective) + _log_determinant(problem, constraints) - prior
+
+
+def _folds(problem: Problem, stations: Stations) -> np.ndarray:
+    """Each station's fold. Neighbours in azimuth go to different ones."""
+    order = np.arange(len(stations), dtype=float)
+    if problem.waves:
+        azimuths = [trace.path.azimuth_deg for trace in problem.waves.data.traces]
+        order[stations.of_unit[0]] = np.subtract(azimuths, 360)
+    return np.argsort(np.argsort(order, kind="stable")) % min(_FOLDS, len(stations))
+
+
+def _cross_validate(problem: Problem, base: Constraints, solutions: list[Floats]) -> Floats:
+    """The misfit at stations left out, as a share of the data's energy."""
+    stations = Stations(problem.terms)
+    if len(stations) < 3:
+        raise InputError("Cross-validation needs 3 stations. Give inversion.smoothing a number.")
+    fold = _folds(problem, stations)
+    held_out = np.zeros(CANDIDATES.size)
+    with progress("Cross-validating", (int(fold.max()) + 1) * CANDIDATES.size) as advance:
+        for left_out in range(fold.max() + 1):
+            rest = Problem(
+                problem.source, problem.terms, stations.unit_counts(1.0 * (fold != left_out))
+            )
+            for index, value in enumerate(CANDIDATES):
+                unknowns = rest.solve(replace(base, smoothing=value), solutions[index])
+                misfits = stations.total([term.misfits(unknowns) for term in problem.terms])
+                held_out[index] += misfits[fold == left_out].sum()
+                advance()
+            del rest
+    return held_out / sum(term.energies().sum() for term in problem.terms)
+
+
+def _curvature(residual_norm: Floats, roughness: Floats) -> Floats:
+    """Of the L-curve in log–log axes, each scaled to its range; positive at the corner."""
+    x, y = (np.log(values) / np.ptp(np.log(values)) for values in (residual_norm, roughness))
+    dx, dy = np.gradient(x), np.gradient(y)
+    return (dx * np.gradient(dy) - dy * np.gradient(dx)) / (dx**2 + dy**2) ** 1.5
+
+
+def _lowest(score: Floats) -> float:
+    """The smoothing at the bottom of a parabola through the best candidate and its neighbours."""
+    best = int(np.nanargmin(score))
+    offset = 0.0
+    if 0 < best < score.size - 1 and np.isfinite(score[best - 1 : best + 2]).all():
+        before, at, after = score[best - 1 : best + 2]
+        offset = (before - after) / (2 * (before - 2 * at + after))
+    return float(f"{CANDIDATES[best] * (CANDIDATES[1] / CANDIDATES[0]) ** offset:.3g}")
+
+
+def choose_smoothing(
+    problem: Problem, constraints: Constraints, method: str, reference: Floats
+) -> SmoothingCurve:
+    """Score every candidate at the problem's present shifts, without the moment term.
+
+    `reference` is a solution at a usual smoothing, whose residuals show the noise.
+    """
+    samples = sum(term.independent_samples(reference) for term in problem.terms)
+    base = Constraints(0.0, 0.0 if method == "abic" else constraints.time_smoothing)
+    shape = problem.roughness.penalty(problem.size, 0.0)
+    solutions: list[Floats] = []
+    scores = []
+    with progress("Choosing the smoothing", CANDIDATES.size) as advance:
+        for value in CANDIDATES[::-1]:
+            start = solutions[0] if solutions else reference
+            solutions.insert(0, problem.solve(replace(base, smoothing=value), start))
+            problem.release()
+            if method == "abic":
+                scores.append(_abic(problem, Constraints(value), solutions[0], samples))
+            advance()
+    residual_norm = np.sqrt([problem.misfit(x) for x in solutions])
+    roughness = np.sqrt([x @ (shape @ x) for x in solutions])
+    if method == "abic":
+        score = np.array(scores[::-1]) - min(scores)
+    elif method == "cross-validation":
+        score = _cross_validate(problem, base, solutions)
+    else:
+        score = _curvature(residual_norm, roughness)
+    chosen = _lowest(-score if method == "l-curve" else score)
+    return SmoothingCurve(method, CANDIDATES.copy(), score, residual_norm, roughness, chosen)

@@ -1,0 +1,56 @@
+"""Non-negative least squares on the normal equations, with every answer checked."""
+
+import numpy as np
+from scipy import sparse
+
+from ffi._errors import SolverError
+from ffi._kernels.nnls import Quadratic
+from ffi._types import Floats
+
+# Gradients are compared after scaling every column, and the data, to unit norm.
+_STOP = 1e-11
+_OPTIMAL = 1e-6
+
+
+class Solver:
+    """Minimises ½ xᵀ(N + P + ccᵀ)x − gᵀx over x ≥ 0, for one N and P and any g and c.
+
+    N is dense and P sparse, both symmetric. Each solution starts from the last one's free set.
+    """
+
+    def __init__(
+        self, normal: Floats, penalty: sparse.csr_array | None = None, start: Floats | None = None
+    ) -> None:
+        size = len(normal)
+        penalty = sparse.csr_array((size, size)) if penalty is None else penalty
+        starts, columns = (np.asarray(a, dtype=np.intc) for a in (penalty.indptr, penalty.indices))
+        self._quadratic = Quadratic(normal, starts, columns, penalty.data)
+        self._free = np.zeros(size, dtype=np.uint8)
+        if start is not None and start.size == size:
+            self._free[:] = start > 0
+
+    def solve(self, rhs: Floats, data_norm: float, row: Floats | None = None) -> Floats:
+        """The minimum for g = `rhs` and c = `row`. `data_norm` is ‖b‖ of the least squares."""
+        quadratic = self._quadratic
+        row = np.zeros_like(rhs) if row is None else row
+        scale = np.sqrt(np.maximum(quadratic.diagonal, 0) + row**2) * data_norm
+        if not np.isfinite(scale + rhs).all():
+            raise SolverError("The equations hold NaN or infinity, so they have no solution.")
+
+        def violation(x: Floats) -> float:
+            gradient = quadratic.gradient(x, rhs, row)
+            wrong = np.where(x > 0, np.abs(gradient), -gradient) / np.where(
+                scale > 0, scale, np.inf
+            )
+            return float(wrong.max()) if x.min() >= 0 else np.inf
+
+        x = quadratic.pivot(rhs, row, self._free, _STOP * data_norm)
+        if x is None or not violation(x) <= 100 * _STOP:
+            x = quadratic.lawson_hanson(rhs, row, _STOP * data_norm / 100)
+            if not violation(x) <= _OPTIMAL:
+                raise SolverError(
+                    f"The solution misses the optimality conditions by {violation(x):.1e}. "
+                    "Raise inversion.smoothing, or use fewer subfaults or windows."
+                )
+            self._free[:] = x > 0
+        return x

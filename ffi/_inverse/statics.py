@@ -1,0 +1,116 @@
+"""GNSS and InSAR offsets as terms of the misfit."""
+
+import numpy as np
+from scipy.linalg.blas import dsyrk
+
+from ffi._data.offsets import Offsets
+from ffi._earth.geodesy import to_local
+from ffi._source.source import Source
+from ffi._types import Floats
+
+# InSAR errors are shared across tens of kilometres, so a track is resampled in this many tiles
+# a side, and each tile counts as a few independent values.
+_TILES = 4
+_VALUES_PER_TILE = 3
+
+
+class StaticData:
+    """One file's offsets. It keeps the last fault's matrix, which many trials share."""
+
+    def __init__(self, offsets: Offsets) -> None:
+        self.offsets = offsets
+        self.precision = offsets.sigma_m.min() / offsets.sigma_m
+        places = offsets.latitude, offsets.longitude
+        east, north = to_local(float(places[0][0]), float(places[1][0]), *places)
+        shapes = [np.ones_like(east), east, north][
+            : {"none": 0, "offset": 1, "linear": 3}[offsets.ramp]
+        ]
+        ramp = np.reshape(shapes, (-1, east.size)).T * self.precision[:, None]
+        basis, sizes, _ = np.linalg.svd(ramp, full_matrices=False)
+        self.ramp_basis = basis[:, sizes > 1e-9 * sizes.max(initial=0)]
+        self.target = self.without_ramp(offsets.observed_m * self.precision)
+        self.stations = (
+            offsets.sites if offsets.kind == "gnss" else _tiles(offsets.name, east, north)
+        )
+        self._kept: tuple[object, Floats] | None = None
+
+    def without_ramp(self, values: Floats) -> Floats:
+        """Weighted rows less their best ramp: the same as solving for one of either sign."""
+        return values - self.ramp_basis @ (self.ramp_basis.T @ values)
+
+    def term(self, source: Source, scale: float) -> "StaticTerm":
+        """The offsets with their matrix, weighted by `scale` over their relative errors."""
+        event, surface_km = source.event, source.crust.water_depth_km
+        planes = [
+            (s.corner_km, s.strike, s.dip, s.length_km, s.width_km, s.shape)
+            for s in source.fault.segments
+        ]
+        key, kept = (event.latitude, event.longitude, surface_km, planes), self._kept
+        if kept is None or kept[0] != key:
+            from ffi._greens.static import static_matrix
+
+            places = self.offsets.latitude, self.offsets.longitude, self.offsets.direction
+            self._kept = kept = (
+                key,
+                static_matrix(event, source.fault.subfaults, *places, surface_km),
+            )
+        matrix = np.einsum("esk,sdk->esd", kept[1], source.fault.directions)
+        return StaticTerm(self, matrix.reshape(len(matrix), -1), scale, source.windows.count)
+
+
+def _tiles(name: str, east: Floats, north: Floats) -> tuple[str, ...]:
+    tile = np.empty(east.size, dtype=int)
+    for row, band in enumerate(np.array_split(np.argsort(north, kind="stable"), _TILES)):
+        ordered = band[np.argsort(east[band], kind="stable")]
+        for column, members in enumerate(np.array_split(ordered, _TILES)):
+            tile[members] = row * _TILES + column
+    return tuple(f"{name}, tile {number + 1}" for number in tile)
+
+
+class StaticTerm:
+    """Offsets and their matrix, which is the same for every time window."""
+
+    def __init__(self, data: StaticData, matrix: Floats, scale: float, windows: int) -> None:
+        self.data, self.matrix, self.scale, self.windows = data, matrix, scale, windows
+        self.weighted = data.without_ramp(matrix * data.precision[:, None])
+        self.target = data.target
+        self.samples, self.stations = len(matrix), data.stations
+
+    def _final_slip(self, unknowns: Floats) -> Floats:
+        return unknowns.reshape(self.windows, -1).sum(axis=0)
+
+    def residual(self, unknowns: Floats) -> Floats:
+        """Predicted less observed, over the relative errors, with the best ramp removed."""
+        return self.weighted @ self._final_slip(unknowns) - self.target
+
+    def predicted_m(self, unknowns: Floats) -> Floats:
+        """Displacement from slip alone."""
+        return self.matrix @ self._final_slip(unknowns)
+
+    def normal(self, counts: Floats, onto: Floats | None) -> Floats:
+        size = self.matrix.shape[1]
+        upper = dsyrk(self.scale**2, (self.weighted * np.sqrt(counts)[:, None]).T)
+        out = np.zeros((self.windows * size,) * 2) if onto is None else onto
+        out.reshape(self.windows, size, self.windows, size)[:] += (upper + np.triu(upper, 1).T)[
+            :, None
+        ]
+        return out
+
+    def rhs(self, counts: Floats) -> Floats:
+        return np.tile(self.scale**2 * (counts * self.target) @ self.weighted, self.windows)
+
+    def energies(self) -> Floats:
+        return (self.scale * self.target) ** 2
+
+    def misfits(self, unknowns: Floats) -> Floats:
+        return (self.scale * self.residual(unknowns)) ** 2
+
+    def variance_reduction(self, unknowns: Floats) -> float:
+        """1 − Σr²/Σd², weighted by the errors, with the ramp taken out of both."""
+        residual = self.residual(unknowns)
+        return float(1 - residual @ residual / (self.target @ self.target))
+
+    def independent_samples(self, unknowns: Floats) -> float:
+        if self.data.offsets.kind == "gnss":
+            return self.samples
+        return min(self.samples, _VALUES_PER_TILE * _TILES**2)

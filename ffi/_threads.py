@@ -1,0 +1,49 @@
+"""Threads for the kernels, which release the GIL."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+_limit: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def core_count() -> int:
+    """The cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def thread_limit(count: int) -> Iterator[None]:
+    """Hold the kernels and BLAS to `count` threads."""
+    token = _limit.set(count)
+    try:
+        with _blas().limit(limits=count, user_api="blas"):
+            yield
+    finally:
+        _limit.reset(token)
+
+
+def thread_map(function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+    """Apply a function to each item, on as many threads as the limit or OMP_NUM_THREADS allows."""
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    count = min(_limit.get() or (int(asked) if asked.isdecimal() else core_count()), len(items))
+    if count <= 1:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(function, items))
