@@ -52,7 +52,7 @@ def read_text(path: Path, what: str) -> str:
     text = _decode(raw, label).rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"Cannot read {label}: it holds binary data. Save it as plain text.")
-    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+    return re.sub(r"\r(\r?\n)?", "\n", text).replace("\ufeff", "")
 
 
 def _wide_encoding(raw: bytes) -> str | None:

@@ -68,7 +68,7 @@ def test_spread_stations_arrive_whole_on_five_connections_and_only_once(chile, d
         centre.delay_s = 0.05
         first = download(centre.url, max_stations=10)
         centre.requests.clear()
-        second = download(centre.url, {"data.SH.window_s": 90}, max_stations=10)
+        second = download(centre.url, {"data.SH.window_s": 85}, max_stations=10)
     assert len(first.fetched) == 10 and 2 <= centre.most_open <= 5
     assert_whole(first, chile, first.fetched[0])
     assert (second.fetched, second.kept) == ((), first.fetched)

@@ -9,7 +9,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ffi._config.build import build_event
+from ffi._config.build import build_band, build_event
 from ffi._config.schema import Config
 from ffi._data.station_table import read_station_table
 from ffi._errors import InputError
@@ -21,6 +21,7 @@ from ffi._setup.fetch_service import Service, ServiceError, Span, UnavailableErr
 CONNECTIONS = 5
 _TELESEISMIC_DEG = (30.0, 90.0)
 _LATEST_S_ARRIVAL_S = 1560.0  # at 100°, from a source at the surface
+_SETTLING_RINGS = 10  # the filter forgets by a factor of e in each
 _ROUNDING_S = 300
 _TRIES_PER_STATION = 5
 
@@ -88,9 +89,7 @@ def fetch(
 
 def _span(config: Config) -> Span:
     """One span for all stations, rounded outward so that small edits need no new download."""
-    assert config.data.band_hz is not None
-    # In three periods of the low corner, the filter's ringing falls a thousandfold.
-    settling_s = 3 / config.data.band_hz[0]
+    settling_s = _SETTLING_RINGS * build_band(config).ring_s
     tables = config.data.phases.values()
     before_s = settling_s + max(table.lead_s for table in tables)
     after_s = _LATEST_S_ARRIVAL_S + max(t.window_s + t.max_shift_s for t in tables) + settling_s

@@ -60,7 +60,8 @@ class TimingGuess:
     dt_s: float
     window_s: dict[str, int]
     depth_phases: bool  # whether the windows are meant to hold them
-    later_phases: tuple[str, ...]
+    later_phases: tuple[str, ...]  # that can fall in the windows
+    is_long: bool  # enough for them to matter
     nearest_deg: int | None  # set if S would enter the P window at 30°
 
 
@@ -83,7 +84,8 @@ def guess_fault(event: CatalogEvent, plane: NodalPlane) -> FaultGuess:
         length = width = math.sqrt(length * width)
     # The centroid shows which way a rupture ran only if that is far beside its own error.
     trust = length**2 / (length**2 + _CENTROID_ERROR_KM**2) if event.centroid else 0.0
-    margin = 2 - trust / 2
+    # Spare fault soaks up noise as moment, and ruptures in slabs are compact.
+    margin = 1.5 if depth > _SLAB_KM else 2 - trust / 2
     length = min(margin * length, _LONGEST_KM)
     width = min(margin * width, (120 if depth > _SLAB_KM else 70) / sine)
     side = _rounded(max(math.sqrt(length * width / _SUBFAULTS), 3.0), 2)
@@ -142,7 +144,6 @@ def guess_timing(event: CatalogEvent, plane: NodalPlane, fault: FaultGuess) -> T
         phase: math.ceil(duration + depth_phases * lag * depth + spare)
         for phase, lag, spare in (("P", 0.38, 10), ("SH", 0.48, 15))
     }
-    later = _later_phases(depth, window_s) if duration >= _LONG_RUPTURE_S else ()
     nearest = next((d for d in range(30, 60) if _lag_s("P", "SH", depth, d) > window_s["P"]), 60)
     return TimingGuess(
         velocity,
@@ -151,7 +152,8 @@ def guess_timing(event: CatalogEvent, plane: NodalPlane, fault: FaultGuess) -> T
         dt,
         window_s,
         depth_phases,
-        later,
+        _later_phases(depth, window_s),
+        duration >= _LONG_RUPTURE_S,
         nearest if nearest > 30 else None,
     )
 
