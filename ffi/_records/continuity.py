@@ -146,7 +146,8 @@ def is_clipped(values: Floats) -> bool:
         flats = [run for run in _runs(height == top).tolist() if run[1] - run[0] >= _CLIP_SAMPLES]
         # Rounding flattens a smooth peak too, but then its shoulders are shallow.
         drop = max((top - height[max(a - 2, 0) : b + 2].min() for a, b in flats), default=0.0)
-        if drop > 2 * least_step and drop * sum(b - a for a, b in flats) > 60 * least_step:
+        flatness = drop * sum(b - a for a, b in flats)
+        if values[height.argmax()] != 0 and drop > 2 * least_step and flatness > 60 * least_step:
             return True
         # A smooth peak spends less time in its top 3% than in the 12% below.
         crest = height > 0.97 * top

@@ -12,6 +12,7 @@ from ffi._types import Complexes, Floats
 
 _MEMORY_RINGS = 10  # the filter forgets by a factor of e per ring
 _PADDING_RINGS = 14
+_SHORT_QUIET_S = 30.0  # too few microseisms to average out
 _EDGE_STEPS = 40  # the anti-alias roll-off rings for this many dt_s
 
 
@@ -51,11 +52,18 @@ def _chirp_sum(terms: Complexes, cycles: float, count: int) -> Complexes:
     return np.fft.ifft(product)[terms.size - 1 :][:count] * chirp[:count]
 
 
-def reach_s(band: Band, start_s: float, end_s: float) -> tuple[float, float]:
-    """The stretch of record that has a bearing on the filtered motion between two times."""
+def reach_s(band: Band, needed_s: tuple[float, float], quiet_s: float) -> tuple[float, float]:
+    """The stretch of record that bears on the needed times, given how long it is quiet at first."""
     edge_s = _EDGE_STEPS * band.dt_s
     memory_s = _MEMORY_RINGS * band.ring_s + edge_s
-    return start_s - memory_s, end_s + (memory_s if band.zero_phase else 2 * edge_s)
+    looks_ahead = band.zero_phase or quiet_s < 2 * _SHORT_QUIET_S
+    return needed_s[0] - memory_s, needed_s[1] + (memory_s if looks_ahead else 2 * edge_s)
+
+
+def _bell(count: int) -> Floats:
+    """Weights that keep oscillations out of a mean."""
+    weight = (count**2 / 4 - (np.arange(count) - (count - 1) / 2) ** 2) ** 2
+    return weight / weight.sum()
 
 
 def _rise(count: int) -> Floats:
@@ -63,16 +71,30 @@ def _rise(count: int) -> Floats:
     return share * share * (3 - 2 * share)
 
 
-def _levelled(series: Series, quiet_until_s: float, band: Band) -> Floats:
-    """Samples that start and end at zero, judged and tapered only where there is no signal."""
+def is_long(series: Series, band: Band) -> bool:
+    """Whether the band's longest waves average out over a record."""
+    return (series.end_s - series.start_s) * band.low_hz > 3
+
+
+def _baseline(series: Series, quiet: int, band: Band, raw: bool) -> Floats | float:
+    """The record's value at rest, from its first `quiet` samples if they can tell."""
+    values, quiet_s = series.values, quiet * series.step_s
+    if raw and quiet_s < _SHORT_QUIET_S and is_long(series, band):
+        # A seismometer has no response at 0 Hz, so waves add nothing to a long record's mean.
+        return float(_bell(values.size) @ values)
+    weight = _bell(quiet)
+    level = float(weight @ values[:quiet])
+    if quiet_s * band.low_hz < 2:
+        return level
+    time = np.arange(values.size) - (quiet - 1) / 2
+    weight *= time[:quiet]
+    return level + time * (weight @ values[:quiet] / (weight @ time[:quiet]))
+
+
+def _levelled(series: Series, quiet_until_s: float, band: Band, raw: bool) -> Floats:
+    """Samples that start and end at zero, with no taper on the signal."""
     quiet = series.index(quiet_until_s) + 1
-    time = np.arange(series.values.size) - (quiet - 1) / 2
-    # A bell of weights keeps microseisms out of the level and the drift.
-    weight = (quiet**2 / 4 - time[:quiet] ** 2) ** 2
-    values = series.values - weight @ series.values[:quiet] / weight.sum()
-    if quiet * series.step_s > 2 / band.low_hz:
-        moment = weight * time[:quiet]
-        values -= time * (moment @ values[:quiet]) / (moment @ time[:quiet])
+    values = series.values - _baseline(series, quiet, band, raw)
     values[: quiet // 3] *= _rise(quiet // 3)
     fade = _rise(math.ceil(_EDGE_STEPS / 4 * band.dt_s / series.step_s))[::-1]
     return np.append(values, values[-1] * fade)
@@ -108,7 +130,7 @@ def ground_motion(
     No signal may precede `quiet_until_s`.
     """
     _require_band(series, band)
-    values = _levelled(series, quiet_until_s, band)
+    values = _levelled(series, quiet_until_s, band, response.blind_to_rest)
     size = _fast_length(math.ceil(_period_s(series, band, needed_s) / series.step_s))
     step_hz = 1 / (size * series.step_s)
     count = min(int(0.5 / band.dt_s / step_hz), (size - 1) // 2)

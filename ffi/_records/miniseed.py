@@ -41,25 +41,41 @@ def is_miniseed(head: bytes) -> bool:
     return is_seed_volume(head) or (head[6:7] in b"DRQM" and _header_rows(_blocks(head)).size > 0)
 
 
-def scan_miniseed(path: Path, origin: datetime) -> list[Recording]:
-    """The channels in a file."""
-    starts, names = [], []
+def _stated_lengths(heads: NDArray[np.uint8]) -> Ints:
+    """Each record's length in bytes by its blockette 1000; vast where none is found."""
+    power = np.full(len(heads), 40)
+    for start in (64, 60, 56, 48):  # after any blockettes 100 and 1001
+        found = (np.sort(heads[:, start : start + 2]) == divmod(1000, 256)).all(axis=1)
+        power[found] = heads[found, start + 6].clip(7, 40)
+    return 2**power
+
+
+def _index(path: Path) -> tuple[NDArray[np.bytes_], Ints, Ints]:
+    """The codes, first byte and end of each record. Whatever lies between records is left out."""
+    parts = []
     with path.open("rb") as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             rows = _header_rows(blocks := _blocks(chunk))
-            starts.append(stream.tell() - len(chunk) + rows * _BLOCK_BYTES)
-            names.append(blocks[rows, 8:20].copy().view("S12").ravel())
-        edges = np.append(np.concatenate(starts), stream.tell())
-    name_of_record = np.concatenate(names)
-    if not name_of_record.size:
+            names = blocks[rows, 8:20].copy().view("S12").ravel()
+            starts = stream.tell() - len(chunk) + rows * _BLOCK_BYTES
+            parts.append((names, starts, starts + _stated_lengths(blocks[rows])))
+        names, starts, stops = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return names, starts, np.minimum(stops, np.append(starts, stream.tell())[1:])
+
+
+def scan_miniseed(path: Path, origin: datetime) -> list[Recording]:
+    """The channels in a file."""
+    names, starts, stops = _index(path)
+    if not names.size:
         return []
-    changes = np.flatnonzero(name_of_record[1:] != name_of_record[:-1]) + 1
-    spans: dict[bytes, list[tuple[int, int]]] = {}
-    for first, stop in zip([0, *changes], [*changes, name_of_record.size], strict=True):
-        spans.setdefault(name_of_record[first], []).append((int(edges[first]), int(edges[stop])))
+    breaks = np.flatnonzero((names[1:] != names[:-1]) | (starts[1:] != stops[:-1])) + 1
+    firsts, lasts = np.append(0, breaks), np.append(breaks, names.size) - 1
+    spans = np.column_stack([starts[firsts], stops[lasts]])
+    order = np.argsort(names[firsts], kind="stable")
+    channels, edges = np.unique(names[firsts][order], return_index=True)
     return [
-        Recording(_code(name), path, partial(_decode, path, np.array(ranges), origin))
-        for name, ranges in spans.items()
+        Recording(_code(name), path, partial(_decode, path, own, origin))
+        for name, own in zip(channels, np.split(spans[order], edges[1:]), strict=True)
     ]
 
 

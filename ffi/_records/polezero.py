@@ -17,6 +17,7 @@ _KEYWORD = re.compile(r"^[ \t]*(ZEROS|POLES|CONSTANT)\b[ \t:=]*(.*)", re.IGNOREC
 _FIELD = re.compile(r"[*#\s]*([A-Za-z][A-Za-z ]*?)\s*(\([^)]*\))?\s*:(.*)")
 _COMMENT, _INNER_COMMA = re.compile("[*#!]"), re.compile(r"(?<=\d),(?=\d)")
 _ALIASES = {"COMPONENT": "CHANNEL", "EFFECTIVE": "START", "ENDDATE": "END"}
+_OPENING_FIELDS = ("NETWORK", "STATION", "CHANNEL", "START")
 _MOST_ROOTS = 100
 _LONG_PERIOD_RAD_S = 10.0  # a seismometer's own poles lie below this, its electronics' above
 _NANOMETER_GAINS = (1e-4, 300.0)  # counts per nm/s at 1 Hz; any gain per m/s is far above
@@ -67,7 +68,7 @@ def _blocks(text: str) -> list[_Block]:
         elif header:
             name = header[1].upper() + (" SEED" if (header[2] or "").upper() == "(SEED)" else "")
             name = _ALIASES.get(name, name)
-            if blocks[-1].stated and name in ("NETWORK", "STATION", "CHANNEL", "START"):
+            if blocks[-1].stated and (name in _OPENING_FIELDS or name in blocks[-1].fields):
                 blocks.append(_Block())
                 section = ""
             blocks[-1].fields[name] = header[3].strip()

@@ -98,6 +98,12 @@ class Response:
     gain: float = 1.0
     stages: tuple[Stage, ...] = ()
 
+    @property
+    def blind_to_rest(self) -> bool:
+        """Whether the record of any passing wave sums to zero, as a seismometer's does."""
+        zeros = sum(int((s.zeros == 0).sum()) for s in self.stages if isinstance(s, Analog))
+        return zeros + self.unit.derivative >= 3
+
     def at(self, frequency_hz: Floats) -> Complexes:
         """The record's value per metre of displacement, at positive frequencies.
 

@@ -13,7 +13,7 @@ from ffi._data.traces import OVERSAMPLING, Trace
 from ffi._earth.geodesy import distance_azimuth
 from ffi._records.channels import Code, Series, Unusable
 from ffi._records.continuity import is_clipped, is_counts, unbroken
-from ffi._records.correction import Motion, ground_motion, reach_s
+from ffi._records.correction import Motion, ground_motion, is_long, reach_s
 from ffi._records.response import Unit
 from ffi._records.selection import Plan, with_pick
 from ffi._records.sensor import Sensor
@@ -21,6 +21,7 @@ from ffi._types import Floats
 
 _EARLY_S = {"P": 3.0, "SH": 6.0}  # how far ahead of its time the Earth may bring a wave
 _ODD_PICK_S = {"P": 10.0, "SH": 15.0}
+_LEAST_RAW_LEAD_S = {"P": 10.0, "SH": 30.0}  # of a short record; SH follows a large coda
 _WRONG_PICK_S = 60.0
 _NOISE_S = 60.0
 _LEAST_NOISE_S = 2.0
@@ -143,10 +144,13 @@ class _Cutter:
 
     def _stretch(self, code: Code, clock_s: float) -> Series:
         pieces = [replace(p, start_s=p.start_s + clock_s) for p in self.sensor.pieces(code)]
-        reach = reach_s(self.band, *self.needed_s)
+        reach = reach_s(self.band, self.needed_s, math.inf)
         recording = self.sensor.channels[code][0]
         try:
             series = unbroken(pieces, self.window_s, reach, recording.synthetic)
+            wider = reach_s(self.band, self.needed_s, self.attempt.trace.arrival_s - series.start_s)
+            if wider != reach:
+                series = unbroken(pieces, self.window_s, wider, recording.synthetic)
         except Unusable as reason:
             raise Unusable(f"{code.name} {reason}") from None
         inside = series.between(*self.window_s).values
@@ -184,6 +188,13 @@ class _Cutter:
 
     def _motion(self, code: Code, series: Series, quiet_until_s: float) -> Motion:
         _, response = self.sensor.calibrate(code)
+        least_s = _LEAST_RAW_LEAD_S[self.path.phase]
+        late = self.attempt.trace.arrival_s - series.start_s < least_s
+        restless = np.ptp(series.between(series.start_s, quiet_until_s).values) > 0
+        if response.blind_to_rest and late and restless and not is_long(series, self.band):
+            self.attempt.objections.append(
+                f"{code.name} is too short to correct: it needs {least_s:g} s before the arrival"
+            )
         try:
             return ground_motion(series, response, self.band, self.needed_s, quiet_until_s)
         except Unusable as reason:
