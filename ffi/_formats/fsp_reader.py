@@ -44,6 +44,8 @@ def parse_fsp(text: str) -> Listing:
         own = {"strk": "strike", "dip": "dip", "len": "len", "wid": "wid", "nsbfs": "nsbfs"}
         block.settings = {own[k]: v for k, v in listing.settings.items() if k in own}
         block.settings |= {k: v for k, v in listing.settings.items() if k in ("dx", "dz")}
+        if (grid := listing.positive("nx") * listing.positive("nz")) > 0:
+            block.settings.setdefault("nsbfs", grid)
         listing.blocks.append(block)
     return listing
 

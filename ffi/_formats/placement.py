@@ -112,7 +112,7 @@ def _rebuilt(
     along, down = plane_axes(*plane)
     if len(depth) % columns or np.ptp(depth.reshape(-1, columns), axis=1).any():
         length_km = math.nan
-    if not (length_km > 0 and down[2] > 0.01):
+    if not (0 < length_km < _FARTHEST_KM and down[2] > 0.01):
         raise InputError("its subfaults all have one latitude and longitude. Give each its own.")
     text = (
         "The file gives every subfault the same latitude and longitude. Laid them out along strike "

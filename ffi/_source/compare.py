@@ -1,6 +1,7 @@
 """Comparing slip models that have different subfaults."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -23,35 +24,38 @@ def _corners_in_frame(onto: SlipModel, frame: SlipModel) -> Floats:
     return np.stack([*to_local(frame.event.latitude, frame.event.longitude, *place), depth], -1)
 
 
-def _owners(cells: Subfaults, corners: Floats, per_side: int, reach_km: float) -> Ints:
-    """The subfault that faces each point of a grid on one rectangle; −1 where none does."""
+def _owners(cells: Subfaults, rectangles: Floats, per_side: int) -> Iterator[Ints]:
+    """For a grid of points on each rectangle, the subfault that faces each; −1 where none does."""
     steps = (np.arange(per_side) + 0.5) / per_side
     shares = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    points = corners[0] + shares @ (corners[[1, 3]] - corners[0])
-    along, down = cells.axes
-    axes = np.stack([along, down, np.cross(along, down)], axis=1)
-    half = np.column_stack([cells.length_km, cells.width_km, np.zeros(len(cells))]) / 2
-    limit = half * (1 + 2 * _SEAM) + [0, 0, reach_km]
-    middle = np.einsum("sak,sk->sa", axes, corners.mean(axis=0) - cells.center_km)
-    radius = np.linalg.norm(corners[2] - corners[0]) / 2
-    near = np.flatnonzero((np.abs(middle) <= limit + radius).all(axis=1))
-    if not near.size:
-        return np.full(len(points), -1)
-    offset = np.einsum("sak,psk->psa", axes[near], points[:, None] - cells.center_km[near])
+    axes = np.stack([*cells.axes, np.cross(*cells.axes)])
+    origin = np.einsum("ask,sk->as", axes, cells.center_km)
+    half = np.stack([cells.length_km, cells.width_km, np.zeros(len(cells))]) / 2
     # Only a seam is bridged: past the fault's own rim there is no slip.
-    beyond = np.abs(offset) - half[near]
-    rim = np.where(offset[..., :2] < 0, *_rims(cells)[:, near])
-    faces = (np.abs(offset) <= limit[near]).all(axis=2) & ~(rim & (beyond[..., :2] > 0)).any(axis=2)
-    distance = np.where(faces, np.square(np.maximum(beyond, 0)).sum(axis=2), np.inf)
-    return np.where(faces.any(axis=1), near[distance.argmin(axis=1)], -1)
+    limits = half * np.ones((2, 1, 1))
+    limits[:, :2] *= np.where(_rims(cells), 1, 1 + 2 * _SEAM)
+    limits[:, 2] = max(_REACH * math.sqrt(cells.area_m2.sum()) / 1e3, _LEAST_REACH_KM)
+    for corners in rectangles:
+        span = axes @ corners.T - origin[..., None]
+        near = np.flatnonzero(((span.max(2) >= -limits[0]) & (span.min(2) <= limits[1])).all(0))
+        if not near.size:
+            yield np.array([-1])
+            continue
+        points = corners[0] + shares @ (corners[[1, 3]] - corners[0])
+        offset = axes[:, near] @ points.T - origin[:, near, None]
+        before, after = limits[:, :, near, None]
+        faces = ((-before <= offset) & (offset <= after)).all(axis=0)
+        beyond = np.maximum(np.abs(offset) - half[:, near, None], 0)
+        distance = np.where(faces, np.square(beyond).sum(axis=0), np.inf)
+        yield np.where(faces.any(axis=0), near[distance.argmin(axis=0)], -1)
 
 
 def _rims(cells: Subfaults) -> Flags:
-    """Which subfaults are first, and which last, along strike and down dip: (2, subfaults, 2)."""
+    """Which subfaults are first, and which last, along strike and down dip: (2, 2, subfaults)."""
     place = np.column_stack([cells.along_strike, cells.down_dip])
     last = np.zeros((cells.segment.max() + 1, 2), dtype=np.int64)
     np.maximum.at(last, cells.segment, place)
-    return np.stack([place == 0, place == last[cells.segment]])
+    return np.stack([place.T == 0, place.T == last[cells.segment].T])
 
 
 def slip_on(model: SlipModel, onto: SlipModel) -> Floats:
@@ -61,12 +65,11 @@ def slip_on(model: SlipModel, onto: SlipModel) -> Floats:
     planes. Past that fault's edges, or far from its plane, slip is zero. Rakes are not compared.
     """
     cells = model.subfaults
-    reach = max(_REACH * math.sqrt(cells.area_m2.sum()) / 1e3, _LEAST_REACH_KM)
     finer = math.sqrt(onto.subfaults.area_m2.max() / np.median(cells.area_m2))
     per_side = min(_SAMPLES * math.ceil(finer / 6.01), _MOST_SAMPLES)
     slip = np.append(model.slip_m, 0.0)
     rectangles = _corners_in_frame(onto, model)
-    return np.array([slip[_owners(cells, one, per_side, reach)].mean() for one in rectangles])
+    return np.array([slip[owners].mean() for owners in _owners(cells, rectangles, per_side)])
 
 
 def slip_correlation(model: SlipModel, other: SlipModel) -> float:
