@@ -1,0 +1,76 @@
+"""One self-contained HTML page for a result or a sweep."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from ffi._report import content
+from ffi._report.captions import CAPTIONS
+from ffi._result import Result, SweepResult
+from ffi.plot._catalog import Entry, entries, sweep_entries, write_entries
+from ffi.plot._items import name_of
+
+_DPI = 150
+
+
+def _figures(item: Result | SweepResult, folder: Path) -> list[tuple[Entry, Path]]:
+    """Draw the figures, except those that a sweep's best trial has already."""
+    ready = []
+    if isinstance(item, SweepResult):
+        paths = [(e, folder / "best" / "figures" / f"{e.name}.png") for e in entries(item.best)]
+        ready = [(entry, path) for entry, path in paths if path.is_file()]
+        wanted = sweep_entries(item) + [entry for entry, path in paths if not path.is_file()]
+    else:
+        wanted = entries(item)
+    (folder / "figures").mkdir(exist_ok=True)
+    return ready + list(
+        zip(wanted, write_entries(wanted, folder / "figures", "png", _DPI), strict=True)
+    )
+
+
+def _embedded(figures: list[tuple[Entry, Path]]) -> dict[str, list[dict[str, Any]]]:
+    by_kind: dict[str, list[dict[str, Any]]] = {kind: [] for kind in CAPTIONS}
+    for entry, path in figures:
+        data = path.read_bytes()
+        width, height = (
+            int.from_bytes(data[start : start + 4]) * 120 // _DPI for start in (16, 20)
+        )
+        image = base64.b64encode(data).decode("ascii")
+        by_kind[entry.kind].append(
+            {"name": entry.name, "data": image, "width": width, "height": height}
+        )
+    return by_kind
+
+
+def write_report(item: Result | SweepResult, folder: Path) -> None:
+    """Write ``report.html`` and ``figures/`` into an existing folder."""
+    sweep = item if isinstance(item, SweepResult) else None
+    result = item.best if isinstance(item, SweepResult) else item
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("ffi._report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = templates.get_template("report.html").render(
+        name=name_of(item),
+        hypocenter=content.hypocenter(result),
+        result=result,
+        sweep=sweep,
+        answer=content.answer(result),
+        warnings=(*(sweep.warnings if sweep else ()), *result.warnings),
+        best_values=content.best_values(sweep) if sweep else [],
+        trials=content.trial_table(sweep) if sweep else None,
+        recovery=content.recovery_table(result),
+        intervals=content.interval_table(result),
+        fits=content.fit_table(result),
+        traces=content.trace_table(result),
+        smoothing=content.smoothing(result),
+        config=item.config_toml,
+        figures=_embedded(_figures(item, folder)),
+        captions=CAPTIONS,
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")

@@ -1,0 +1,170 @@
+"""The fault's setting: its map view, and the crust."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ffi._earth.geodesy import to_geographic
+from ffi._errors import InputError
+from ffi._source.model import SlipModel
+from ffi._types import Floats
+from ffi.plot._items import Item, headline, model_of, title_of
+from ffi.plot._planes import planes_of
+from ffi.plot._sheet import chart
+from ffi.plot._slip import slip_scale
+from ffi.plot._style import (
+    BLUE,
+    GREY,
+    HALO,
+    INK,
+    RED,
+    STAR,
+    Labels,
+    entry,
+    round_step,
+    round_values,
+    size_in,
+    styled,
+)
+
+_KM_PER_DEGREE = 111.2
+_CENTROID: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": INK, "ms": 5, "ls": ""}
+
+
+def map_points(model: SlipModel, latitude: Any, longitude: Any) -> Floats:
+    """Longitude and latitude, with no jump at the antimeridian: shape (..., 2)."""
+    middle = model.event.longitude
+    return np.stack([middle + (np.subtract(longitude, middle) + 180) % 360 - 180, latitude], -1)
+
+
+def corner_points(model: SlipModel) -> Floats:
+    """Each subfault's corners on the map: (subfaults, 4, 2)."""
+    east, north, _ = np.moveaxis(model.subfaults.corners_km, -1, 0)
+    event = model.event
+    return map_points(model, *to_geographic(event.latitude, event.longitude, east, north))
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = round((value + 180) % 360 - 180, 6)
+    return f"{abs(value):g}°{'' if value in (0, -180) else sides[int(value > 0)]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The bounds of a map, which is true to scale at its middle latitude."""
+
+    low: Floats
+    high: Floats
+    squeeze: float  # a degree of longitude over one of latitude
+
+    @classmethod
+    def around(cls, points: Floats, margin: float = 0.08) -> "Frame":
+        """A frame with a margin around some points, never very narrow."""
+        low, high = points.min(axis=0), points.max(axis=0)
+        squeeze = max(math.cos(math.radians((low[1] + high[1]) / 2)), 0.01)
+        span = (high - low) * [squeeze, 1]
+        half = np.maximum(span / 2 + margin * span.max(), 0.38 * span.max()) / [squeeze, 1]
+        return cls((low + high) / 2 - half, (low + high) / 2 + half, squeeze)
+
+    def fitted_in(self, width_in: float, height_in: float) -> tuple[float, float]:
+        """Its largest size within a box."""
+        east, north = (self.high - self.low) * [self.squeeze, 1]
+        scale = min(width_in / east, height_in / north)
+        return east * scale, north * scale
+
+    def apply(self, ax: Axes) -> None:
+        """Set the limits and ticks of axes."""
+        (west, south), (east, north) = self.low, self.high
+        ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / self.squeeze)
+        width, height = size_in(ax)
+        x, y = round_values(west, east, width / 0.55), round_values(south, north, height / 0.4)
+        y = y[np.abs(y) <= 90]
+        ax.set_xticks(x, [_degrees(value, "WE") for value in x])
+        ax.set_yticks(y, [_degrees(value, "SN") for value in y])
+
+
+def outline(ax: Axes, model: SlipModel, star_pt: float = 12) -> None:
+    """Draw the rim of each segment, with a heavy top edge, and the epicentre."""
+    corners, rims, tops = corner_points(model), [], []
+    for plane in planes_of(model):
+        grid = np.pad(plane.grid, 1, constant_values=-1)
+        for side, step in enumerate([(1, 0), (0, -1), (-1, 0), (0, 1)]):
+            outer = grid[(grid >= 0) & (np.roll(grid, step, axis=(0, 1)) < 0)]
+            rims.extend(corners[outer][:, [side, (side + 1) % 4]])
+        tops.extend(corners[plane.grid[0][plane.grid[0] >= 0], :2])
+    ax.add_collection(LineCollection(rims, colors=GREY, linewidths=0.5, zorder=3))
+    ax.add_collection(LineCollection(tops, colors=INK, lw=1.3, capstyle="round", zorder=3))
+    ax.plot(model.event.longitude, model.event.latitude, **STAR | {"ms": star_pt}, zorder=5)
+
+
+def _scale_bar(ax: Axes, frame: Frame) -> None:
+    span = frame.high - frame.low
+    length_km = round_step(0.1 * span[0] * frame.squeeze * _KM_PER_DEGREE)
+    x, y = frame.low + span * [0.06, 0.035]
+    end = x + length_km / _KM_PER_DEGREE / frame.squeeze
+    ax.plot([x, end], [y, y], color=INK, lw=1.5, solid_capstyle="butt")
+    place = np.array([(x + end) / 2, y + 0.025 * span[1]])
+    Labels(ax).add(f"{length_km:g} km", [place], path_effects=HALO)
+
+
+@styled
+def fault_map(item: Item, ax: Axes | None = None, *, max_slip_m: float | None = None) -> Figure:
+    """Slip seen from above. The axes count degrees of longitude and latitude.
+
+    Longitudes stay within 180° of the epicentre's, so they may pass ±180.
+    """
+    model = model_of(item)
+    corners, scale = corner_points(model), slip_scale(model, max_slip_m=max_slip_m)
+    epicenter = [model.event.longitude, model.event.latitude]
+    frame = Frame.around(np.vstack([corners.reshape(-1, 2), epicenter]))
+    legend = [
+        entry("Epicentre", **STAR | {"ms": 9}),
+        entry("Centroid", **_CENTROID),
+        entry("Top edge", color=INK),
+    ]
+    title, size = title_of(item, "map view"), frame.fitted_in(5.2, 4.6)
+    figure, ax = chart(ax, title, size, note=headline(model), scales=[scale], legend=legend)
+    # The greatest slip goes on top, and thick edges keep a vertical fault in sight.
+    order = np.argsort(model.slip_m)
+    widths = np.where(model.subfaults.dip[order] > 87, 6.0, 0.2)
+    cells = PolyCollection(list(corners[order]), array=model.slip_m[order], **scale.coloring)
+    cells.set(edgecolor="face", linewidth=widths, gid="subfaults")
+    ax.add_collection(cells)
+    outline(ax, model)
+    ax.plot(*map_points(model, *model.centroid[:2]), **_CENTROID, zorder=6)
+    frame.apply(ax)
+    ax.set(xlabel="Longitude", ylabel="Latitude")
+    _scale_bar(ax, frame)
+    return figure
+
+
+@styled
+def crust(item: Item, ax: Axes | None = None) -> Figure:
+    """Velocity and density under the source, with the depths that the fault spans."""
+    model = model_of(item)
+    if model.crust is None:
+        raise InputError("This model does not give its crust, so there is none to draw.")
+    depths = model.subfaults.corners_km[..., 2]
+    tops = model.crust.tops_km
+    bottom = 1.2 * max(depths.max(), model.event.depth_km, tops[tops < depths.max() + 60].max())
+    curves = {"vp (km/s)": (BLUE, "-"), "vs (km/s)": (RED, "-"), "Density (g/cm³)": (INK, ":")}
+    legend = [
+        *(entry(name, color=color, ls=line) for name, (color, line) in curves.items()),
+        Patch(color="#f3e7c9", label="Fault"),
+        entry("Hypocentre", color=GREY, ls="--", lw=0.8),
+    ]
+    figure, ax = chart(ax, title_of(item, "crust"), (3.8, 3.2), legend=legend)
+    ax.axhspan(depths.min(), depths.max(), color="#f3e7c9", lw=0)
+    ax.axhline(model.event.depth_km, color=GREY, ls="--", lw=0.8)
+    steps = np.repeat(np.append(tops, max(bottom, tops[-1])), 2)[1:-1]
+    for values, (name, (color, line)) in zip(model.crust.table.T[1:], curves.items(), strict=True):
+        ax.plot(np.repeat(values, 2), steps, color=color, ls=line, label=name)
+    ax.set(xlim=(0, None), ylim=(bottom, 0), ylabel="Depth (km)")
+    ax.set_xlabel("Velocity (km/s) or density (g/cm³)")
+    return figure

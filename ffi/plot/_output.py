@@ -1,0 +1,32 @@
+"""Writing a figure to a file."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+# Journals refuse Type 3 fonts. With no date and a fixed salt, a result always gives the same file.
+_SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "ffi", "savefig.bbox": None}
+FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Keep quiet about letters that no installed font has: the figure shows a box for each."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def write_figure(figure: Figure, path: Path, dpi: int) -> None:
+    """Save in the format of the path's suffix."""
+    with mpl.rc_context(_SETTINGS):
+        figure.savefig(path, dpi=dpi, metadata=FORMATS[path.suffix[1:]])
