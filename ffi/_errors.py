@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """No solution met the optimality conditions."""
+    """A computation failed on sound input: no solution was optimal, or a worker died."""
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

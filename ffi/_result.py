@@ -60,7 +60,7 @@ class SmoothingCurve:
 
     method: str  # "abic", "cross-validation" or "l-curve"
     smoothing: Floats
-    score: Floats  # ABIC or held-out misfit, lowest best; or curvature, highest best
+    score: Floats  # ABIC or held-out misfit, lowest best; or the L-curve's bulge, highest best
     residual_norm: Floats
     roughness: Floats
     chosen: float

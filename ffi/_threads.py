@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar
@@ -28,12 +28,17 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
+def blas_limit(count: int) -> Any:
+    """Hold this whole process's BLAS to `count` threads, until the returned limiter is undone."""
+    return _blas().limit(limits=count, user_api="blas")
+
+
 @contextmanager
-def thread_limit(count: int) -> Iterator[None]:
-    """Hold the kernels and BLAS to `count` threads."""
+def thread_limit(count: int, blas: bool = True) -> Iterator[None]:
+    """Hold this thread's kernels, and BLAS too unless it is held already, to `count` threads."""
     token = _limit.set(count)
     try:
-        with _blas().limit(limits=count, user_api="blas"):
+        with blas_limit(count) if blas else nullcontext():
             yield
     finally:
         _limit.reset(token)

@@ -199,7 +199,6 @@ def test_the_table_selects_weights_and_picks(study):
         reasons(waveforms).items()
         >= {
             "XX.ABC P": "",
-            "XX.ABC SH": "the station table does not list SH",
             "XX.OFF P": "the station table says not to use it",
             "XX.OUT P": "not in the station table",
             "XX.ZERO P": "its weight in the station table is 0",

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ffi._config.fields import (
     AnyCase,
@@ -20,6 +20,11 @@ from ffi._config.fields import (
 Angle = Annotated[Number, Field(ge=-360, le=360)]
 Count = Annotated[Whole, Field(ge=1)]
 Size = Annotated[Number, Field(gt=0, le=3000)]
+_SPELLINGS = {"pcp": "PcP", "scs": "ScS"}  # not "pP", which is another phase than PP
+LaterPhase = Annotated[
+    Literal["PcP", "PP", "ScS"],
+    BeforeValidator(lambda name: _SPELLINGS.get(str(name).lower(), name)),
+]
 CrustSpec = str | tuple[tuple[Number, ...], ...]
 
 
@@ -120,4 +125,4 @@ class EarthTable(Table):
     receiver_crust: CrustSpec = "ak135"
     travel_times: str = "ak135"
     method: Annotated[Literal["layered", "rays"], AnyCase] = "layered"
-    later_phases: Annotated[tuple[Literal["PcP", "PP", "ScS"], ...], OneOrMany] = ()
+    later_phases: Annotated[tuple[LaterPhase, ...], OneOrMany] = ()

@@ -9,7 +9,7 @@ import numpy as np
 from ffi._data.band import Band
 from ffi._data.traces import Path
 from ffi._earth.crust import Crust
-from ffi._greens.body_waves import BodyWaveGreens, Radiator
+from ffi._greens.body_waves import BodyWaveGreens, Radiator, window_groups
 from ffi._greens.propagation import Medium
 from ffi._progress import progress
 from ffi._source.model import SlipModel
@@ -17,6 +17,8 @@ from ffi._source.points import mean_rigidity_pa
 from ffi._source.rupture import Windows
 from ffi._source.timing import require_timing
 from ffi._types import Floats
+
+_BATCH_VALUES = 2**22  # of the matrix that is held at once
 
 
 def _common_windows(model: SlipModel, dt_s: float) -> tuple[Windows, Floats]:
@@ -50,9 +52,13 @@ def synthetic_traces(
     directions = np.tile(np.eye(2), (len(cells), 1, 1))
     radiator = Radiator(crust, model.event.depth_km, cells, directions, model.front, windows)
     unknowns = (slip * (model.rigidity_pa / mean_rigidity_pa(cells, crust))[:, None]).ravel()
-    traces = []
-    with progress("Computing synthetics", len(paths)) as advance:
-        for path in paths:
-            traces.append(BodyWaveGreens([path], band).matrix(radiator, medium).multiply(unknowns))
+    own, _ = window_groups(windows, band.dt_s, min(path.samples for path in paths))
+    size = max(_BATCH_VALUES // (2 * own * len(cells) * max(path.samples for path in paths)), 1)
+    batches = [paths[start : start + size] for start in range(0, len(paths), size)]
+    traces: list[Floats] = []
+    with progress("Computing synthetics", len(batches)) as advance:
+        for batch in batches:
+            samples = BodyWaveGreens(batch, band).matrix(radiator, medium).multiply(unknowns)
+            traces += np.split(samples, np.cumsum([path.samples for path in batch])[:-1])
             advance()
     return traces

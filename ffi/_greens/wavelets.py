@@ -16,7 +16,7 @@ from ffi._greens.propagation import Arrival, attenuation
 from ffi._kernels import assembly, layers
 from ffi._types import Complexes, Floats
 
-_SILENT = 1e-6  # of a spectrum's peak: higher frequencies are not computed
+_SILENT = 1e-6  # of the peak: frequencies and times beyond this level are left out
 _RUNG_OUT = 2e-5  # of a wavelet's peak: what may remain at the ends of its frame
 _SPLINE_ERROR = 3e-4  # of a spectrum's peak
 _PRECURSOR_SAMPLES = 64  # of the anti-alias roll-off
@@ -94,9 +94,11 @@ def _time_series(
             spectra *= common
         series = np.fft.irfft(spectra, frame * pulse.phases)
         end = frame // 32 * pulse.phases
-        remainder = max(np.abs(series[:, :end]).max(), np.abs(series[:, -2 * end :]).max())
-        if remainder <= _RUNG_OUT * max(series.max(), -series.min()):
-            return series, -lead * band.dt_s, pulse
+        size = np.abs(series).max(axis=0)
+        if max(size[:end].max(), size[-2 * end :].max()) <= _RUNG_OUT * size.max():
+            first, last = np.flatnonzero(size > _SILENT * size.max())[[0, -1]] // pulse.phases
+            kept = series[:, first * pulse.phases : (last + 1) * pulse.phases]
+            return kept, (first - lead) * band.dt_s, pulse
         frame *= 2
     raise InputError(
         f"Synthetics ring for more than {_LONGEST_FRAME} samples. Raise the low corner of "

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ffi._inverse.terms import Term
 from ffi._types import Floats, Ints
 
 
 class Stations:
     """The distinct stations of some terms: seismometers, GNSS sites and InSAR tiles."""
 
-    def __init__(self, terms: Sequence[Term]) -> None:
+    def __init__(self, units: Sequence[Sequence[str]]) -> None:
+        """`units` gives, for each term, the station of each of its units."""
         numbers: dict[tuple[int, str], int] = {}
         self.of_unit: list[Ints] = [
-            np.array([numbers.setdefault((index, name), len(numbers)) for name in term.stations])
-            for index, term in enumerate(terms)
+            np.array([numbers.setdefault((index, name), len(numbers)) for name in names])
+            for index, names in enumerate(units)
         ]
         self.names = tuple(name for _, name in numbers)
         self.term = np.array([index for index, _ in numbers])

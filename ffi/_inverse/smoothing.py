@@ -11,7 +11,7 @@ from ffi._inverse.problem import Constraints, Problem
 from ffi._inverse.resampling import Stations
 from ffi._progress import progress
 from ffi._result import SmoothingCurve
-from ffi._types import Floats
+from ffi._types import Floats, Ints
 
 USUAL_SMOOTHING = 0.3
 CANDIDATES = np.geomspace(0.02, 5.0, 13)
@@ -37,18 +37,20 @@ def _abic(problem: Problem, constraints: Constraints, unknowns: Floats, samples:
     return samples * math.log(objective) + _log_determinant(problem, constraints) - prior
 
 
-def _folds(problem: Problem, stations: Stations) -> np.ndarray:
-    """Each station's fold. Neighbours in azimuth go to different ones."""
-    order = np.arange(len(stations), dtype=float)
+def _folds(problem: Problem, stations: Stations) -> Ints:
+    """Each station's fold. Neighbours share their errors, so a fold is a sector of azimuth."""
+    fold = np.arange(len(stations)) % _FOLDS
     if problem.waves:
-        azimuths = [trace.path.azimuth_deg for trace in problem.waves.data.traces]
-        order[stations.of_unit[0]] = np.subtract(azimuths, 360)
-    return np.argsort(np.argsort(order, kind="stable")) % min(_FOLDS, len(stations))
+        count = stations.of_unit[0].max() + 1
+        azimuths = np.empty(count)
+        azimuths[stations.of_unit[0]] = [t.path.azimuth_deg for t in problem.waves.data.traces]
+        fold[np.argsort(azimuths, kind="stable")] = np.arange(count) * min(_FOLDS, count) // count
+    return fold
 
 
 def _cross_validate(problem: Problem, base: Constraints, solutions: list[Floats]) -> Floats:
     """The misfit at stations left out, as a share of the data's energy."""
-    stations = Stations(problem.terms)
+    stations = Stations([term.stations for term in problem.terms])
     if len(stations) < 3:
         raise InputError("Cross-validation needs 3 stations. Give inversion.smoothing a number.")
     fold = _folds(problem, stations)
@@ -67,11 +69,10 @@ def _cross_validate(problem: Problem, base: Constraints, solutions: list[Floats]
     return held_out / sum(term.energies().sum() for term in problem.terms)
 
 
-def _curvature(residual_norm: Floats, roughness: Floats) -> Floats:
-    """Of the L-curve in log–log axes, each scaled to its range; positive at the corner."""
-    x, y = (np.log(values) / np.ptp(np.log(values)) for values in (residual_norm, roughness))
-    dx, dy = np.gradient(x), np.gradient(y)
-    return (dx * np.gradient(dy) - dy * np.gradient(dx)) / (dx**2 + dy**2) ** 1.5
+def _bulge(residual_norm: Floats, roughness: Floats) -> Floats:
+    """How far the L-curve lies below its chord, in log–log axes scaled to their ranges."""
+    x, y = (np.log(values / values.min()) for values in (residual_norm, roughness))
+    return np.asarray(1 - x / max(x.max(), 1e-12) - y / max(y.max(), 1e-12))
 
 
 def _lowest(score: Floats) -> float:
@@ -89,9 +90,9 @@ def choose_smoothing(
 ) -> SmoothingCurve:
     """Score every candidate at the problem's present shifts, without the moment term.
 
-    `reference` is a solution at a usual smoothing, whose residuals show the noise.
+    `reference` is a solution to start from.
     """
-    samples = sum(term.independent_samples(reference) for term in problem.terms)
+    samples = sum(term.independent_samples for term in problem.terms)
     base = Constraints(0.0, 0.0 if method == "abic" else constraints.time_smoothing)
     shape = problem.roughness.penalty(problem.size, 0.0)
     solutions: list[Floats] = []
@@ -111,6 +112,6 @@ def choose_smoothing(
     elif method == "cross-validation":
         score = _cross_validate(problem, base, solutions)
     else:
-        score = _curvature(residual_norm, roughness)
+        score = _bulge(residual_norm, roughness)
     chosen = _lowest(-score if method == "l-curve" else score)
     return SmoothingCurve(method, CANDIDATES.copy(), score, residual_norm, roughness, chosen)

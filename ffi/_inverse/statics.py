@@ -68,20 +68,30 @@ def _tiles(name: str, east: Floats, north: Floats) -> tuple[str, ...]:
 
 
 class StaticTerm:
-    """Offsets and their matrix, which is the same for every time window."""
+    """Offsets and their matrix, which is the same for every time window.
+
+    Its rows are over their relative errors, and have had their best ramp removed.
+    """
 
     def __init__(self, data: StaticData, matrix: Floats, scale: float, windows: int) -> None:
         self.data, self.matrix, self.scale, self.windows = data, matrix, scale, windows
         self.weighted = data.without_ramp(matrix * data.precision[:, None])
-        self.target = data.target
+        self.observed = data.target
         self.samples, self.stations = len(matrix), data.stations
 
     def _final_slip(self, unknowns: Floats) -> Floats:
         return unknowns.reshape(self.windows, -1).sum(axis=0)
 
+    def predict(self, unknowns: Floats) -> Floats:
+        return self.weighted @ self._final_slip(unknowns)
+
+    def scramble(self, residual: Floats, random: np.random.Generator) -> Floats:
+        names, station = np.unique(self.stations, return_inverse=True)
+        return self.data.without_ramp(residual * random.choice([-1, 1], names.size)[station])
+
     def residual(self, unknowns: Floats) -> Floats:
-        """Predicted less observed, over the relative errors, with the best ramp removed."""
-        return self.weighted @ self._final_slip(unknowns) - self.target
+        """Predicted less observed."""
+        return self.predict(unknowns) - self.observed
 
     def predicted_m(self, unknowns: Floats) -> Floats:
         """Displacement from slip alone."""
@@ -97,10 +107,10 @@ class StaticTerm:
         return out
 
     def rhs(self, counts: Floats) -> Floats:
-        return np.tile(self.scale**2 * (counts * self.target) @ self.weighted, self.windows)
+        return np.tile(self.scale**2 * (counts * self.observed) @ self.weighted, self.windows)
 
     def energies(self) -> Floats:
-        return (self.scale * self.target) ** 2
+        return (self.scale * self.observed) ** 2
 
     def misfits(self, unknowns: Floats) -> Floats:
         return (self.scale * self.residual(unknowns)) ** 2
@@ -108,9 +118,10 @@ class StaticTerm:
     def variance_reduction(self, unknowns: Floats) -> float:
         """1 − Σr²/Σd², weighted by the errors, with the ramp taken out of both."""
         residual = self.residual(unknowns)
-        return float(1 - residual @ residual / (self.target @ self.target))
+        return float(1 - residual @ residual / (self.observed @ self.observed))
 
-    def independent_samples(self, unknowns: Floats) -> float:
+    @property
+    def independent_samples(self) -> float:
         if self.data.offsets.kind == "gnss":
             return self.samples
         return min(self.samples, _VALUES_PER_TILE * _TILES**2)

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from ffi._types import Floats
 
 
@@ -11,6 +13,8 @@ class Term(Protocol):
     Its rows come in units, such as traces, that resampling takes or leaves whole. `counts`
     says how many times each unit is taken.
     """
+
+    observed: Floats  # a recovery test replaces it
 
     @property
     def samples(self) -> int:
@@ -26,11 +30,18 @@ class Term(Protocol):
     def rhs(self, counts: Floats) -> Floats:
         """AᵀW²b."""
 
+    def predict(self, unknowns: Floats) -> Floats:
+        """What `observed` would be for these unknowns."""
+
+    def scramble(self, residual: Floats, random: np.random.Generator) -> Floats:
+        """Fresh noise with the size and correlation of a residual."""
+
     def energies(self) -> Floats:
         """‖Wb‖² of each unit."""
 
     def misfits(self, unknowns: Floats) -> Floats:
         """‖W(Ax − b)‖² of each unit."""
 
-    def independent_samples(self, unknowns: Floats) -> float:
-        """How many independent values the residual amounts to."""
+    @property
+    def independent_samples(self) -> float:
+        """How many independent values the rows amount to."""

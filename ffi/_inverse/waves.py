@@ -81,6 +81,17 @@ class WaveTerm:
     def rhs(self, counts: Floats) -> Floats:
         return self.matrix.project(self.observed, counts * self.data.weights**2)
 
+    def predict(self, unknowns: Floats) -> Floats:
+        return self.matrix.multiply(unknowns)
+
+    def scramble(self, residual: Floats, random: np.random.Generator) -> Floats:
+        parts = []
+        for part in self.data.split(residual):
+            spectrum = np.fft.rfft(part)
+            spectrum[1:] *= np.exp(2j * np.pi * random.random(spectrum.size - 1))
+            parts.append(np.fft.irfft(spectrum, part.size) * random.choice([-1, 1]))
+        return np.concatenate(parts)
+
     def energies(self) -> Floats:
         return self.data.per_trace(self.observed**2) * self.data.weights**2
 
@@ -92,15 +103,8 @@ class WaveTerm:
         """1 − Σr²/Σd² of each trace."""
         return 1 - self.misfits(unknowns) / np.maximum(self.energies(), 1e-300)
 
-    def independent_samples(self, unknowns: Floats) -> float:
-        """Samples over Σρ², with ρ the residuals' autocorrelation, pooled over each phase."""
-        residuals = self.data.split(self.matrix.multiply(unknowns) - self.observed)
-        total = 0.0
-        for phase in ("P", "SH"):
-            pairs = zip(residuals, self.data.traces, strict=True)
-            rows = np.array([r for r, trace in pairs if trace.path.phase == phase and r.any()])
-            if rows.size:
-                power = np.abs(np.fft.fft(rows, 2 * rows.shape[1])) ** 2
-                pooled = (power / power.sum(axis=1, keepdims=True)).mean(axis=0)
-                total += len(rows) / (2 * pooled @ pooled)
-        return total
+    @property
+    def independent_samples(self) -> float:
+        """Twice the bandwidth times the duration, however finely the records are sampled."""
+        band = self.data.band
+        return self.samples * band.dt_s * 2 * (band.high_hz - band.low_hz)

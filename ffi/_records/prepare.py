@@ -13,6 +13,7 @@ from ffi._records.folders import Folders, some_of
 from ffi._records.metadata import Metadata
 from ffi._records.response import Unit, parse_unit
 from ffi._records.selection import (
+    UNLISTED_PHASE,
     Plan,
     Table,
     plan_trace,
@@ -28,7 +29,7 @@ _ORIGIN_SLACK_S = 10.0
 
 
 def prepare_waveforms(config: Config) -> Waveforms:
-    """Read, correct, window and judge the records: one trace per station and phase.
+    """Read, correct, window and judge the records: a trace for each station and wanted phase.
 
     Traces that cannot be used carry the reason. Only one station's samples are held at a time.
     """
@@ -55,6 +56,7 @@ def prepare_waveforms(config: Config) -> Waveforms:
         *_origin_warnings(recordings),
         *_doubt_warnings(attempts, traces),
     ]
+    traces = [trace for trace in traces if trace.reason != UNLISTED_PHASE]
     synthetic = any(recording.synthetic for recording in recordings)
     return Waveforms(
         build_band(config), tuple(traces), tuple(warnings), folders.checksums, synthetic

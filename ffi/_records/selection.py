@@ -17,6 +17,7 @@ from ffi._types import Phase
 
 Position = tuple[float, float]
 
+UNLISTED_PHASE = "the station table does not list this phase"
 _PRINTED_DISTANCE_DEG = 1.0  # tables differ by the epicentre and the kind of latitude they used
 _PRINTED_AZIMUTH_DEG = 2.0
 
@@ -92,7 +93,7 @@ def _table_reason(rows: list[StationRow] | None, phase: Phase) -> str:
         return ""
     row = _row_for(rows, phase)
     if row is None:
-        return f"the station table does not list {phase}" if rows else "not in the station table"
+        return UNLISTED_PHASE if rows else "not in the station table"
     if row.use is False:
         return "the station table says not to use it"
     return "its weight in the station table is 0" if row.weight.get(phase) == 0 else ""

@@ -6,7 +6,8 @@ from ffi._errors import InputError
 from ffi._source.model import SlipModel, triangle_integral
 from ffi._types import Floats
 
-_SIDE = 6
+_SIDE = 8
+_RATE_STEPS = 4000
 
 
 def require_timing(model: SlipModel) -> None:
@@ -62,8 +63,18 @@ def moment_rate(model: SlipModel, time_s: Floats | None = None) -> tuple[Floats,
     """Times after the origin in s, and the moment rate in N m/s. Its area is the moment."""
     if time_s is None:
         time_s = np.linspace(0, 1.02 * end_time_s(model), 301)
-    moment = slip_history_m(model, time_s) @ (model.rigidity_pa * model.subfaults.area_m2)
-    return time_s, np.gradient(moment, time_s)
+    onsets, step = onset_times_s(model), end_time_s(model) / _RATE_STEPS
+    moments = window_slip_along_rake_m(model) * model.rigidity_pa * model.subfaults.area_m2
+    starts = onsets + model.window_step_s * np.arange(len(moments))[:, None, None]
+    bins = np.rint(starts / step).astype(int)
+    shares = np.broadcast_to(moments[..., None] / onsets.shape[1], bins.shape)
+    widths = np.maximum(np.rint(model.triangle_s / step), 1).astype(int)
+    grid, released = np.arange(_RATE_STEPS + 2), np.zeros(_RATE_STEPS + 2)
+    for width in np.unique(widths):
+        spikes = np.bincount(bins[:, widths == width].ravel(), shares[:, widths == width].ravel())
+        pulses = np.convolve(spikes, np.diff(triangle_integral(np.arange(width + 1) / width)))
+        released[1 : pulses.size + 1] += pulses[: _RATE_STEPS + 1]
+    return time_s, np.gradient(np.interp(time_s, grid * step, np.cumsum(released)), time_s)
 
 
 def duration_s(model: SlipModel) -> float:

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ffi._config.schema import Config
 from ffi._data.offsets import Offsets
 from ffi._data.traces import Trace, Waveforms
 from ffi._data.weights import trace_weights
 from ffi._errors import InputError
+from ffi._inverse.resampling import Stations
 from ffi._inverse.statics import StaticData
 from ffi._inverse.terms import Term
 from ffi._inverse.waves import WaveData
@@ -40,15 +42,26 @@ class Observations:
         traces = len(self.waves.traces) if self.waves else 0
         return traces, sum(data.target.size for data in self.static)
 
+    @cached_property
+    def stations(self) -> Stations:
+        """What resampling takes or leaves, in the order of `terms`."""
+        waves = [self.waves.stations] if self.waves else []
+        return Stations([*waves, *(data.stations for data in self.static)])
+
     def static_scales(self, weights: tuple[float, ...]) -> list[float]:
-        """Factors that give each kind of static data the waveforms' energy, at weight 1."""
+        """Factors by which, at weight 1, all static data together have the waveforms' energy.
+
+        GNSS and InSAR see the same thing, final slip, so they split that share equally; so do
+        the files of each kind.
+        """
         energy = 1.0
         if self.waves:
             pairs = zip(self.waves.traces, self.waves.weights, strict=True)
             energy = sum(weight**2 * (trace.window @ trace.window) for trace, weight in pairs)
         kinds = [data.offsets.kind for data in self.static]
         return [
-            weight * math.sqrt(energy / kinds.count(kind) / (data.target @ data.target))
+            weight
+            * math.sqrt(energy / len(set(kinds)) / kinds.count(kind) / (data.target @ data.target))
             for data, kind, weight in zip(self.static, kinds, weights, strict=True)
         ]
 

@@ -15,6 +15,7 @@ from ffi._data.weights import relative_weights
 from ffi._earth.geodesy import EARTH_RADIUS_KM
 from ffi._earth.rays import find_ray
 from ffi._files import checksum
+from ffi._inverse.problem import Problem
 from ffi._inverse.statics import StaticTerm
 from ffi._result import Result, StaticFit, TraceFit
 from ffi._study.prepare import Solved, solve_config
@@ -27,9 +28,9 @@ def invert(config: Config | PathLike) -> Result:
     return make_result(solve_config(as_config(config)))
 
 
-def variance(misfit: float, samples: int, unknowns: Floats) -> float:
-    """Misfit per degree of freedom, of which there is taken to be at least one."""
-    return misfit / max(samples - int(np.count_nonzero(unknowns)), 1)
+def degrees_of_freedom(problem: Problem, unknowns: Floats) -> int:
+    """Samples less non-zero unknowns, and at least one."""
+    return max(sum(term.samples for term in problem.terms) - int(np.count_nonzero(unknowns)), 1)
 
 
 def make_result(solved: Solved) -> Result:
@@ -43,10 +44,10 @@ def make_result(solved: Solved) -> Result:
         quantity=solved.config.data.quantity,
         smoothing=solved.setup.constraints.smoothing,
         residual_norm=math.sqrt(misfit),
-        variance=variance(misfit, sum(term.samples for term in problem.terms), unknowns),
+        variance=misfit / degrees_of_freedom(problem, unknowns),
         config_toml=solved.config.to_toml(),
-        versions=_versions(),
-        checksums=_checksums(solved),
+        versions=versions(),
+        checksums=input_checksums(solved),
         true_model=observations.true_model,
         smoothing_curve=solved.curve,
     )
@@ -55,17 +56,20 @@ def make_result(solved: Solved) -> Result:
     return replace(result, warnings=tuple(warnings))
 
 
-def _versions() -> dict[str, str]:
+def versions() -> dict[str, str]:
+    """Of ffi, and of the libraries that shape its numbers."""
     loaded = [sys.modules.get(name) for name in ("numpy", "scipy", "obspy")]
     versions = {module.__name__: module.__version__ for module in loaded if module}
     return {"ffi": __version__, "python": platform.python_version(), **versions}
 
 
-def _checksums(solved: Solved) -> dict[str, str]:
+def input_checksums(solved: Solved) -> dict[str, str]:
+    """The SHA-256 of every file that was read."""
     config = solved.config
-    sums = {
-        name: v for source in solved.observations.sources for name, v in source.checksums.items()
-    }
+    observations, data = solved.observations, config.data
+    sums = dict(observations.waveforms.checksums) if observations.waveforms else {}
+    for table, static in zip((*data.gnss, *data.insar), observations.static, strict=True):
+        (sums[table.file],) = static.offsets.checksums.values()
     earth = config.earth
     for name in (config.data.stations, earth.crust, earth.receiver_crust, earth.travel_times):
         if isinstance(name, str) and config.locate(name).is_file():

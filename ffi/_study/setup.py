@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from ffi._config.build import build_crust, build_source, earth_model
@@ -79,6 +80,7 @@ def process_bytes(config: Config, source: Source, traces: int, entries: int = 0)
     return _INTERPRETER_BYTES + working_bytes(config, source, traces, entries)
 
 
+@cache
 def memory_bytes() -> float:
     """The memory of this machine, or of this container if that is less."""
     import psutil

@@ -21,7 +21,7 @@ from ffi._files import atomic_folder, check_output_folder, safe_name
 from ffi._formats.open import load_model
 from ffi._greens.forward import synthetic_traces
 from ffi._records.prepare import prepare_waveforms
-from ffi._records.selection import planned_traces
+from ffi._records.selection import UNLISTED_PHASE, planned_traces
 from ffi._source.model import SlipModel
 from ffi._source.timing import end_time_s
 from ffi._study.setup import build_medium
@@ -35,7 +35,7 @@ _READ_BACK = {"data.responses": None, "data.units": "m/s", "data.header_picks": 
 def _stations(config: Config, model: SlipModel) -> list[Trace]:
     """The config's stations, as seen from the model's own hypocentre."""
     if config.data.stations:
-        traces = planned_traces(config)
+        traces = tuple(t for t in planned_traces(config) if t.reason != UNLISTED_PHASE)
     elif config.data.waveforms:
         traces = prepare_waveforms(config).used
     else:

@@ -103,8 +103,8 @@ def fit_warnings(solved: Solved, result: Result) -> list[str]:
     warnings = []
     if result.variance_reduction < _POOR_FIT:
         warnings.append(
-            f"The fit is poor (variance reduction {result.variance_reduction:.2f}), so do not trust "
-            "this model. Check the mechanism, the origin time and max_shift_s."
+            f"The fit is poor (variance reduction {result.variance_reduction:.2f}), so do not "
+            "trust this model. Check the mechanism, the origin time and max_shift_s."
         )
     if bound := [f"{t.station} {t.phase}" for t in result.traces if t.shift_at_bound]:
         warnings.append(
@@ -152,13 +152,13 @@ def _sign_warnings(solved: Solved) -> list[str]:
         fit = term.variance_reduction(solved.unknowns)
         if fit > 0.9:
             continue
-        term.target = -term.target
+        term.observed = -term.observed
         try:
             again = Problem(problem.source, problem.terms, normal=problem.normal)
             unknowns = again.solve(solved.setup.constraints, solved.unknowns)
             reversed_fit = term.variance_reduction(unknowns)
         finally:
-            term.target = -term.target
+            term.observed = -term.observed
         if reversed_fit > fit:
             offsets = term.data.offsets
             warnings.append(

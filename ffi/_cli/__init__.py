@@ -1,0 +1,70 @@
+"""The ``ffi`` command: a thin layer over the public functions."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import ffi
+from ffi._cli import inspect, invert, prepare
+from ffi._errors import InputError, SolverError
+from ffi._progress import log
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    *(prepare.example, prepare.init, prepare.fetch, prepare.check),
+    *(invert.run, invert.sweep, invert.synth, invert.resolution, invert.uncertainty),
+    *(inspect.show, inspect.plot, inspect.export),
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ffi {ffi.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+) -> None:
+    """Find where, when and how much a fault slipped.
+
+    Try: ffi example bingol2003-synthetic demo && ffi run demo/config.toml -o demo/result
+    """
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+def main() -> None:
+    """Run the command line. Bad input ends with status 2, and any other failure with 1."""
+    # Idle BLAS threads would otherwise spin for 0.1 s after every call.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    handler = logging.StreamHandler()
+    log.addHandler(handler)
+    try:
+        app(prog_name="ffi")
+    except (InputError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("error: out of memory. Use fewer subfaults, windows or workers.")
+    finally:
+        log.removeHandler(handler)

@@ -1,0 +1,69 @@
+"""The commands that set a study up."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import ffi
+from ffi._cli import text
+from ffi._cli.options import ConfigFile, Settings
+from ffi._errors import InputError
+from ffi._progress import log
+
+
+def example(
+    name: Annotated[str | None, Argument(help="The study. Leave it out to list them.")] = None,
+    folder: Annotated[Path | None, Argument(metavar="[DIR]", help="By default, its name.")] = None,
+) -> None:
+    """Copy a shipped study into a folder, or list them."""
+    if name is None:
+        print(text.table([list(item) for item in ffi.list_examples().items()]))
+    else:
+        log.info("Wrote %s", ffi.copy_example(name, folder or name))
+
+
+def init(
+    event_file: Annotated[Path, Argument(help="CMTSOLUTION, NDK or QuakeML.")],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="By default, config.toml; - prints it."),
+    ] = None,
+    plane: Annotated[int, Option(help="Which nodal plane: 1 or 2.")] = 1,
+) -> None:
+    """Write a commented starting config for an event."""
+    from ffi._files import atomic_file
+
+    content, path = ffi.init_config(event_file, plane=plane), output or Path("config.toml")
+    if str(path) == "-":
+        print(content, end="")
+        return
+    path = path / "config.toml" if path.is_dir() else path
+    if path.exists():
+        raise InputError(f"{path} exists. Move it, or name another file with -o.")
+    with atomic_file(path) as scratch:
+        scratch.write_text(content, encoding="utf-8")
+    log.info("Wrote %s. Next: ffi fetch %s", path, path)
+
+
+def fetch(
+    config: ConfigFile,
+    settings: Settings = None,
+    service: Annotated[str, Option(help="A data centre's name, or a base URL.")] = "EARTHSCOPE",
+    max_stations: Annotated[int, Option(help="How many to choose, with no station table.")] = 40,
+) -> None:
+    """Download records and responses from FDSN services."""
+    report = ffi.fetch(
+        ffi.load_config(config, settings or ()), service=service, max_stations=max_stations
+    )
+    print(f"{len(report.fetched)} stations fetched, and {len(report.kept)} on disk already")
+    text.warn([f"{name}: {why}" for name, why in (report.unavailable | report.failed).items()])
+    if report.failed:
+        raise SystemExit(f"error: {len(report.failed)} stations failed. Run this again to retry.")
+
+
+def check(config: ConfigFile, settings: Settings = None) -> None:
+    """Validate the config and data, and say what a run would use and cost."""
+    checkup = ffi.check(ffi.load_config(config, settings or ()))
+    print(text.checkup(checkup))
+    text.warn(checkup.warnings)

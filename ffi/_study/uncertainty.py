@@ -1,0 +1,172 @@
+"""A bootstrap over stations and, if asked, over errors in the Green's functions."""
+
+from contextlib import closing
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ffi._config.coerce import as_config
+from ffi._config.schema import Config
+from ffi._earth.geodesy import to_geographic
+from ffi._errors import InputError
+from ffi._inverse.problem import Problem
+from ffi._inverse.terms import Term
+from ffi._inverse.waves import WaveTerm
+from ffi._progress import progress
+from ffi._result import Result, Uncertainty
+from ffi._source.timing import end_time_s, moment_rate
+from ffi._study.engines import Engine
+from ffi._study.observations import Observations
+from ffi._study.perturb import perturbations, perturbed_setup
+from ffi._study.prepare import Solved, solve_config
+from ffi._study.run import make_result
+from ffi._study.setup import Setup, process_bytes
+from ffi._types import Floats, PathLike
+
+_STATION_MATRIX_BYTES = 2**27
+_FEWEST_STATIONS = 4
+
+
+class Sample(NamedTuple):
+    """What is kept of one resampled inversion."""
+
+    slip_m: Floats
+    moment_nm: float
+    centroid_km: Floats
+    moment_rate: Floats
+
+
+@dataclass(eq=False)
+class Bootstrap:
+    """Tasks: first the bootstrap's samples, then each station left out in turn."""
+
+    config: Config
+    setup: Setup
+    observations: Observations
+    unknowns: Floats
+    shifts_s: Floats | None
+    time_s: Floats
+
+    @cached_property
+    def _terms(self) -> list[Term]:
+        terms = self.observations.terms(self.setup)
+        if isinstance(terms[0], WaveTerm) and self.shifts_s is not None:
+            terms[0].shift(self.shifts_s)
+        return terms
+
+    @cached_property
+    def _station_normals(self) -> Floats | None:
+        """Each station's normal matrix, if all fit in little memory. A sample is their sum."""
+        stations = self.observations.stations
+        if 8 * len(stations) * self.unknowns.size**2 > _STATION_MATRIX_BYTES:
+            return None
+        normals = np.empty((len(stations), self.unknowns.size, self.unknowns.size))
+        for index, alone in enumerate(np.eye(len(stations))):
+            term = stations.term[index]
+            normals[index] = self._terms[term].normal(stations.unit_counts(alone)[term], None)
+        return normals
+
+    def _resampled(self, counts: Floats) -> Floats:
+        normals = self._station_normals
+        normal = None if normals is None else np.tensordot(counts, normals, 1)
+        units = self.observations.stations.unit_counts(counts)
+        problem = Problem(self.setup.source, [copy(term) for term in self._terms], units, normal)
+        return problem.solve(self.setup.constraints, self.unknowns)
+
+    def __call__(self, number: int) -> Sample:
+        table, stations, setup = self.config.uncertainty, self.observations.stations, self.setup
+        random = np.random.default_rng([table.seed, number])
+        if number >= table.samples:
+            unknowns = self._resampled(1.0 * (np.arange(len(stations)) != number - table.samples))
+        elif perturbations(self.config):
+            units = stations.unit_counts(stations.draw(random))
+            setup = perturbed_setup(self.config, setup, random)
+            problem = Problem(setup.source, self.observations.terms(setup), units)
+            unknowns = problem.solve_aligned(setup.constraints, self.unknowns)
+        else:
+            unknowns = self._resampled(stations.draw(random))
+        model = setup.source.slip_model(unknowns)
+        rate = moment_rate(model, self.time_s)[1] if self.time_s.size else self.time_s
+        return Sample(model.slip_m, model.moment_nm, model.centroid_km, rate)
+
+
+def _spread(result: Result, job: Bootstrap, samples: list[Sample]) -> Uncertainty:
+    table, model = job.config.uncertainty, result.model
+    slip, moment, centroid, rate = map(np.array, zip(*samples[: table.samples], strict=True))
+    left_out = samples[table.samples :]
+
+    def interval(values: Floats) -> Floats:
+        return np.asarray(np.percentile(values, [5, 95], axis=0))
+
+    east, north, depth = interval(centroid).T
+    origin, middle = (model.event.latitude, model.event.longitude), model.centroid_km
+    latitude = to_geographic(*origin, np.full(2, middle[0]), north)[0]
+    longitude = to_geographic(*origin, east, np.full(2, middle[1]))[1]
+    deviation = slip.std(axis=0, ddof=1)
+    return Uncertainty(
+        samples=table.samples,
+        seed=table.seed,
+        perturbed=perturbations(job.config),
+        slip_std_m=deviation,
+        slip_m_interval=interval(slip),
+        significant=(model.slip_m > 2 * deviation) & (interval(slip)[0] > 0),
+        moment_nm_interval=interval(moment),
+        peak_slip_m_interval=interval(slip.max(axis=1)),
+        centroid_interval=np.column_stack([latitude, longitude, depth]),
+        time_s=job.time_s,
+        moment_rate_interval=interval(rate) if job.time_s.size else np.empty((2, 0)),
+        stations=job.observations.stations.names,
+        moment_influence=np.array([s.moment_nm / model.moment_nm - 1 for s in left_out]),
+        slip_influence=np.linalg.norm([s.slip_m - model.slip_m for s in left_out], axis=1)
+        / np.linalg.norm(model.slip_m),
+    )
+
+
+def uncertainty(
+    config: Config | PathLike,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+) -> Result:
+    """Invert, then resample. The result's `uncertainty` holds the spread.
+
+    `samples` and `seed` replace those of ``[uncertainty]``. The engines are those of `sweep`.
+    """
+    engine = Engine(workers, scheduler, client)
+    given = {"uncertainty.samples": samples, "uncertainty.seed": seed}
+    config = as_config(config).with_changes({k: v for k, v in given.items() if v is not None})
+    return appraise(solve_config(config), engine)
+
+
+def appraise(solved: Solved, engine: Engine) -> Result:
+    """A solution's result, with its spread."""
+    config = solved.config
+    result, observations, waves = make_result(solved), solved.observations, solved.problem.waves
+    if len(observations.stations) < _FEWEST_STATIONS:
+        raise InputError(f"A bootstrap needs at least {_FEWEST_STATIONS} stations. Add more data.")
+    time_s = np.linspace(0, 1.1 * end_time_s(result.model), 200) if waves else np.empty(0)
+    job = Bootstrap(
+        config,
+        solved.setup,
+        observations,
+        solved.unknowns,
+        waves.shifts_s if waves else None,
+        time_s,
+    )
+    total = config.uncertainty.samples + len(observations.stations)
+    task_bytes = process_bytes(config, job.setup.source, *observations.size)
+    done = {}
+    with (
+        closing(engine.run(job, iter(range(total)), task_bytes)) as outcomes,
+        progress("Resampling", total) as advance,
+    ):
+        for number, sample in outcomes:
+            done[number] = sample
+            advance()
+    return replace(result, uncertainty=_spread(result, job, [done[n] for n in range(total)]))
