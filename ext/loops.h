@@ -45,12 +45,15 @@ BODY void deposit_body(const double *__restrict position, ptrdiff_t count, doubl
     for (ptrdiff_t i = 0; i < count; i++) {
         double x = position[i] + offset;
         int whole = (int)x;
-        double f = x - whole, wf = weight * f;
-        double *bin = bins + 4 * whole;
-        bin[0] += weight;
-        bin[1] += wf;
-        bin[2] += wf * f;
-        bin[3] += wf * f * f;
+        double f = x - whole, *bin = bins + 4 * whole;
+#if defined(__GNUC__)
+        typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+        double wff = weight * f * f;
+        *(four *)bin += (four){weight, weight, wff, wff} * (four){1, f, 1, f};
+#else
+        double term = weight;
+        for (int k = 0; k < 4; k++, term *= f) bin[k] += term;
+#endif
     }
 }
 DISPATCH(deposit,

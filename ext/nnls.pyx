@@ -72,18 +72,22 @@ cdef class Quadratic:
             if 0 <= i < count:
                 out[i] += self.values[k]
 
+    cdef void add_row(self, int row, double size, double* out) noexcept nogil:
+        cdef int k
+        add_scaled(size, &self.dense[row, 0], self.size, out)
+        for k in range(self.starts[row], self.starts[row + 1]):
+            out[self.columns[k]] += size * self.values[k]
+
     cdef void differentiate(
         self, const double* x, const double* g, const double* c, double* out
     ) noexcept nogil:
         cdef double pull = ddot(&self.size, <double*>c, &UNIT, <double*>x, &UNIT)
-        cdef int i, k
+        cdef int i
         for i in range(self.size):
             out[i] = pull * c[i] - g[i]
         for i in range(self.size):
             if x[i] != 0:
-                add_scaled(x[i], &self.dense[i, 0], self.size, out)
-                for k in range(self.starts[i], self.starts[i + 1]):
-                    out[self.columns[k]] += x[i] * self.values[k]
+                self.add_row(i, x[i], out)
 
     def gradient(self, const double[::1] x, const double[::1] g, const double[::1] c):
         """Kx - g."""
@@ -92,6 +96,21 @@ cdef class Quadratic:
         with nogil:
             self.differentiate(&x[0], &g[0], &c[0], &out[0])
         return result
+
+    def relax(self, const double[::1] g, double[::1] x, const int[::1] order, int sweeps):
+        """Improve x in place by projected Gauss-Seidel, which finds most of the free set."""
+        cdef double[::1] no_row = np.zeros(self.size)
+        cdef double step
+        cdef int _sweep, i, j
+        with nogil:
+            self.differentiate(&x[0], &g[0], &no_row[0], &self.slope[0])
+            for _sweep in range(sweeps):
+                for j in range(self.size):
+                    i = order[j]
+                    step = max(-x[i], -self.slope[i] / self.scale[i]) if self.scale[i] > 0 else 0
+                    if step != 0:
+                        x[i] += step
+                        self.add_row(i, step, &self.slope[0])
 
     cdef void forget(self) noexcept nogil:
         cdef int i

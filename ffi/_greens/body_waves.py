@@ -84,7 +84,7 @@ def enough_points(radiator: Radiator, rays: Iterable[RayWavelets]) -> int:
         )
         for ray in rays
     )
-    return max(3, math.ceil(2 * math.pi * cycles / _PHASE_STEP))
+    return max(6, math.ceil(2 * math.pi * cycles / _PHASE_STEP))
 
 
 def _kernel_points(radiator: Radiator, per_side: int) -> assembly.Points:

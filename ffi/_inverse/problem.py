@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +16,8 @@ from ffi._source.source import Source
 from ffi._types import Floats
 
 _ALIGNMENT_ROUNDS = 12
-_SETTLED_SAMPLES = 0.05
+_SETTLED_SAMPLES = 0.02
+_SETTLED_GAIN = 0.005  # of the misfit
 _MOMENT_ROUNDS = 200
 # With no target, a weight of 1 should trim the moment that the data leave free, not halve it.
 _MINIMUM_PULL = 0.1
@@ -56,7 +57,7 @@ class Problem:
         assert normal is not None
         self.normal = normal
         self.size = float(np.trace(normal))  # ‖WA‖²_F
-        self._solver: tuple[Constraints, Solver] | None = None
+        self._solver: tuple[tuple[float, float], Solver] | None = None
 
     def penalty(self, constraints: Constraints) -> sparse.csr_array:
         """The smoothing terms as a matrix P, so that they add xᵀPx."""
@@ -74,7 +75,7 @@ class Problem:
 
     def solve(self, constraints: Constraints, start: Floats | None = None) -> Floats:
         """The best unknowns at the present shifts. `start` is a guess, which only saves time."""
-        smoothing = replace(constraints, moment_nm=None, moment_weight=0.0)
+        smoothing = constraints.smoothing, constraints.time_smoothing
         if self._solver is None or self._solver[0] != smoothing:
             self.release()
             self._solver = smoothing, Solver(self.normal, self.penalty(constraints), start)
@@ -128,10 +129,13 @@ class Problem:
         waves.shift(np.zeros_like(waves.shifts_s))
         unknowns = self.solve(constraints, start)
         for _ in range(_ALIGNMENT_ROUNDS):
-            shifts, _ = waves.best_shifts(waves.matrix.multiply(unknowns))
-            change = np.abs(shifts - waves.shifts_s).max()
+            synthetics = waves.predict(unknowns)
+            before = waves.misfits_of(synthetics) @ self.counts[0]
+            shifts, _ = waves.best_shifts(synthetics)
+            moved = np.abs(shifts - waves.shifts_s).max() / waves.data.band.dt_s
             waves.shift(shifts)
+            gain = before - waves.misfits_of(synthetics) @ self.counts[0]
             unknowns = self.solve(constraints)
-            if change < _SETTLED_SAMPLES * waves.data.band.dt_s:
+            if moved < _SETTLED_SAMPLES or abs(gain) < _SETTLED_GAIN * before:
                 break
         return unknowns

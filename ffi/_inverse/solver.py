@@ -1,6 +1,7 @@
 """Non-negative least squares on the normal equations, with every answer checked."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ffi._errors import SolverError
@@ -10,6 +11,7 @@ from ffi._types import Floats
 # Gradients are compared after scaling every column, and the data, to unit norm.
 _STOP = 1e-11
 _OPTIMAL = 1e-6
+_UNKNOWNS_PER_SWEEP = 300
 
 
 class Solver:
@@ -25,9 +27,16 @@ class Solver:
         penalty = sparse.csr_array((size, size)) if penalty is None else penalty
         starts, columns = (np.asarray(a, dtype=np.intc) for a in (penalty.indptr, penalty.indices))
         self._quadratic = Quadratic(normal, starts, columns, penalty.data)
-        self._free = np.zeros(size, dtype=np.uint8)
-        if start is not None and start.size == size:
-            self._free[:] = start > 0
+        self._start = start.copy() if start is not None and start.size == size else np.zeros(size)
+        self._free: NDArray[np.uint8] | None = None
+
+    def _first_free_set(self, rhs: Floats) -> NDArray[np.uint8]:
+        """A sweep costs n² and a factorisation n³, so large problems earn more sweeps."""
+        if sweeps := min(rhs.size // _UNKNOWNS_PER_SWEEP, 60):
+            # Neighbouring unknowns are alike, and would undo one another if taken in order.
+            order = np.random.default_rng(0).permutation(rhs.size).astype(np.intc)
+            self._quadratic.relax(rhs, self._start, order, sweeps)
+        return (self._start > 0).astype(np.uint8)
 
     def solve(self, rhs: Floats, data_norm: float, row: Floats | None = None) -> Floats:
         """The minimum for g = `rhs` and c = `row`. `data_norm` is ‖b‖ of the least squares."""
@@ -44,6 +53,8 @@ class Solver:
             )
             return float(wrong.max()) if x.min() >= 0 else np.inf
 
+        if self._free is None:
+            self._free = self._first_free_set(rhs)
         x = quadratic.pivot(rhs, row, self._free, _STOP * data_norm)
         if x is None or not violation(x) <= 100 * _STOP:
             x = quadratic.lawson_hanson(rhs, row, _STOP * data_norm / 100)

@@ -96,8 +96,11 @@ class WaveTerm:
         return self.data.per_trace(self.observed**2) * self.data.weights**2
 
     def misfits(self, unknowns: Floats) -> Floats:
-        residual = self.matrix.multiply(unknowns) - self.observed
-        return self.data.per_trace(residual**2) * self.data.weights**2
+        return self.misfits_of(self.predict(unknowns))
+
+    def misfits_of(self, synthetics: Floats) -> Floats:
+        """The weighted misfit of each trace to given synthetics."""
+        return self.data.per_trace((synthetics - self.observed) ** 2) * self.data.weights**2
 
     def variance_reductions(self, unknowns: Floats) -> Floats:
         """1 − Σr²/Σd² of each trace."""

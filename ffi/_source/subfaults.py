@@ -13,9 +13,11 @@ from ffi._types import Floats, Ints
 def plane_axes(strike: ArrayLike, dip: ArrayLike) -> tuple[Floats, Floats]:
     """Unit vectors along strike and down dip, as (east, north, down). Angles are in degrees."""
     phi, delta = np.radians(strike), np.radians(dip)
-    along = np.stack([np.sin(phi), np.cos(phi), np.zeros_like(phi)], axis=-1)
-    down = [np.cos(phi) * np.cos(delta), -np.sin(phi) * np.cos(delta), np.sin(delta)]
-    return along, np.stack(down, axis=-1)
+    east, north, flat = np.sin(phi), np.cos(phi), np.cos(delta)
+    axes = np.empty((2, *np.shape(phi), 3))
+    axes[0, ..., 0], axes[0, ..., 1], axes[0, ..., 2] = east, north, 0
+    axes[1, ..., 0], axes[1, ..., 1], axes[1, ..., 2] = north * flat, -east * flat, np.sin(delta)
+    return axes[0], axes[1]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,8 +52,13 @@ class Trials:
     static_scales: list[float]  # the base's, by which every misfit is measured
     crusts: dict[str, Any]
 
-    def solve(self, number: int) -> Solved:
-        """Invert one trial."""
+    @cached_property
+    def _lean_config(self) -> Config:
+        """The config without the tables that no trial reads, which are slow to validate."""
+        return self.config.with_changes({"sweep": None, "synthetic": None})
+
+    def solve(self, number: int, lean: bool = False) -> Solved:
+        """Invert one trial. Unless `lean`, its config is complete enough to repeat it."""
         changes = self.plan.trial(number)[1]
         asked = changes.get("inversion.smoothing", self.config.inversion.smoothing)
         if asked == "auto":
@@ -67,7 +73,7 @@ class Trials:
             name = changes.get(key, getattr(self.config.earth, key.partition(".")[2]))
             if isinstance(name, str) and name in self.crusts:
                 changes[key] = self.crusts[name]
-        config = self.config.with_changes(changes)
+        config = (self._lean_config if lean else self.config).with_changes(changes)
         setup = build_setup(config)
         setup = replace(
             setup, medium=replace(setup.medium, t_star_scale=self._t_star_scale(config))
@@ -87,7 +93,7 @@ class Trials:
 
     def __call__(self, number: int) -> dict[str, Any]:
         try:
-            solved = self.solve(number)
+            solved = self.solve(number, lean=True)
         except (InputError, SolverError) as error:
             return {"reason": " ".join(str(error).split())}
         problem, unknowns = solved.problem, solved.unknowns
