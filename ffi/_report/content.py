@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ffi._earth.geodesy import to_local
 from ffi._result import Result, SweepResult, TraceFit, Trial
 from ffi._source.compare import slip_correlation
 from ffi._source.event import moment_magnitude
@@ -79,11 +80,12 @@ def _intervals(result: Result) -> dict[str, str]:
         return " to ".join(ends) + unit
 
     latitude, longitude, depth = spread.centroid_interval.T
+    east, north = to_local(*result.model.centroid[:2], latitude, longitude)
     return {
         "Magnitude": between(_number(moment_magnitude(m)) for m in spread.moment_nm_interval),
         "Moment": between(map(scientific, spread.moment_nm_interval), " N m"),
         "Peak slip": between((_number(s, "#.3g") for s in spread.peak_slip_m_interval), " m"),
-        "Centroid": f"{between(map(_latitude, latitude))}, {between(map(_longitude, longitude))}",
+        "Centroid": f"spans {np.ptp(north):.1f} km N–S, {np.ptp(east):.1f} km E–W",
         "Centroid depth": between((f"{km:.1f}" for km in depth), " km"),
     }
 
@@ -96,6 +98,8 @@ def answer(result: Result) -> list[tuple[str, str, str]]:
         "Stress drop": "of the equivalent circular crack",
         "Variance reduction": f"mean over {used} traces" if used else "mean over the static files",
     } | {name: f"5–95%: {text}" for name, text in _intervals(result).items()}
+    if result.uncertainty:
+        remarks["Peak slip"] += ", biased low"
     values = _measures(result.model) | {"Variance reduction": _number(result.variance_reduction)}
     return [(name, value, remarks.get(name, "")) for name, value in values.items()]
 
@@ -146,7 +150,7 @@ def _trace_row(trace: TraceFit) -> Row:
     place = [_number(value, ".1f") for value in (trace.azimuth_deg, trace.distance_deg, trace.snr)]
     fit = trace.weight, trace.shift_s, trace.amplitude_ratio, trace.variance_reduction
     remarks = [
-        "" if trace.used else f"Rejected: {trace.reason}",
+        "" if trace.used else f"Not used: {trace.reason}",
         "shift at its bound" if trace.shift_at_bound else "",
         trace.note,
     ]

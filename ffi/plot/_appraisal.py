@@ -21,8 +21,8 @@ from ffi.plot._style import (
     RED,
     Scale,
     entry,
+    log_values,
     number,
-    round_values,
     styled,
 )
 
@@ -36,15 +36,7 @@ _MOST_STATIONS = 30
 
 
 def _log_ticks(axis: Axis, values: Floats) -> None:
-    """Plain numbers on a logarithmic axis, however short its range."""
-    low, high = values.min(), values.max()
-    if high > 8 * low:
-        steps = [1] if high > 300 * low else [1, 2, 5]
-        powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-        ticks = np.outer(powers, steps).ravel()
-        ticks = ticks[(ticks >= 0.999 * low) & (ticks <= 1.001 * high)]
-    else:
-        ticks = round_values(low, high, 5)
+    ticks = log_values(values.min(), values.max())
     axis.set_ticks(ticks, [number(tick) for tick in ticks])
     axis.set_minor_locator(NullLocator())
 

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -59,7 +60,7 @@ def _times_s(model: SlipModel, interval_s: float | None, usual: int, most: int) 
             f"An interval of {interval_s:g} s does not cut a rupture of {end_s:.3g} s into at "
             f"most {most} pictures. Give {round_step(end_s / most):g} s or more."
         )
-    return np.arange(math.ceil(end_s / interval_s) + 1) * float(interval_s)
+    return np.arange(math.ceil(end_s / interval_s) + 1, dtype=float) * interval_s
 
 
 @styled
@@ -95,11 +96,10 @@ def animation(item: Item, path: PathLike, *, interval_s: float | None = None) ->
             figure = draw_panels(None, title_of(item, "rupture"), [panel], note=headline(model))
             figure.set_dpi(110)
             pixels, size = figure.canvas.print_to_buffer()  # type: ignore[attr-defined]
-            frames.append(Image.frombytes("RGBA", size, pixels).convert("RGB"))
+            frame = Image.frombytes("RGBA", size, pixels).convert("RGB")
+            frames.append(frame.quantize(256, Image.Quantize.MAXCOVERAGE))
             advance()
-        # One palette for all frames, or the colours would flicker.
-        palette = frames[-1].quantize(255, Image.Quantize.MAXCOVERAGE)
-        first, *rest = (f.quantize(palette=palette, dither=Image.Dither.NONE) for f in frames)
+        first, *rest = frames
         durations = [_FRAME_MS] * len(rest) + [_LAST_FRAME_MS]
         first.save(scratch, save_all=True, append_images=rest, duration=durations, loop=0)
     return Path(path)
@@ -111,7 +111,9 @@ def moment_rate(item: Item, ax: Axes | None = None) -> Figure:
     model, result = _timed(item), fit_of(item)
     truth = result.true_model if result and result.true_model else None
     spread = result.uncertainty if result and result.uncertainty else None
-    curves = [(timing.moment_rate(model), {"color": INK, "label": "This model"})]
+    curves: list[tuple[tuple[Floats, Floats], dict[str, Any]]] = [
+        (timing.moment_rate(model), {"color": INK, "label": "This model"})
+    ]
     if truth and truth.has_timing:
         curves.append((timing.moment_rate(truth), {"color": RED, "ls": "--", "label": "True"}))
     legend: list[Artist] = [entry(**style) for _, style in curves]

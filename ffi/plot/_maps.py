@@ -19,17 +19,17 @@ from ffi.plot._planes import planes_of
 from ffi.plot._sheet import chart
 from ffi.plot._slip import slip_scale
 from ffi.plot._style import (
+    BACKING,
     BLUE,
     GREY,
-    HALO,
     INK,
     RED,
-    STAR,
     Labels,
     entry,
     round_step,
     round_values,
     size_in,
+    star,
     styled,
 )
 
@@ -69,7 +69,7 @@ class Frame:
         low, high = points.min(axis=0), points.max(axis=0)
         squeeze = max(math.cos(math.radians((low[1] + high[1]) / 2)), 0.01)
         span = (high - low) * [squeeze, 1]
-        half = np.maximum(span / 2 + margin * span.max(), 0.38 * span.max()) / [squeeze, 1]
+        half = np.maximum(span / 2 + margin * span.max(), 0.3 * span.max()) / [squeeze, 1]
         return cls((low + high) / 2 - half, (low + high) / 2 + half, squeeze)
 
     def fitted_in(self, width_in: float, height_in: float) -> tuple[float, float]:
@@ -83,15 +83,18 @@ class Frame:
         (west, south), (east, north) = self.low, self.high
         ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / self.squeeze)
         width, height = size_in(ax)
-        x, y = round_values(west, east, width / 0.55), round_values(south, north, height / 0.4)
-        y = y[np.abs(y) <= 90]
+        x, y = round_values(west, east, width / 0.5), round_values(south, north, height / 0.4)
+        clear = 0.1 * (east - west) / width  # of the next map's labels
+        x, y = x[(x > west + clear) & (x < east - clear)], y[np.abs(y) <= 90]
         ax.set_xticks(x, [_degrees(value, "WE") for value in x])
         ax.set_yticks(y, [_degrees(value, "SN") for value in y])
 
 
 def outline(ax: Axes, model: SlipModel, star_pt: float = 12) -> None:
     """Draw the rim of each segment, with a heavy top edge, and the epicentre."""
-    corners, rims, tops = corner_points(model), [], []
+    corners = corner_points(model)
+    rims: list[Floats] = []
+    tops: list[Floats] = []
     for plane in planes_of(model):
         grid = np.pad(plane.grid, 1, constant_values=-1)
         for side, step in enumerate([(1, 0), (0, -1), (-1, 0), (0, 1)]):
@@ -100,7 +103,7 @@ def outline(ax: Axes, model: SlipModel, star_pt: float = 12) -> None:
         tops.extend(corners[plane.grid[0][plane.grid[0] >= 0], :2])
     ax.add_collection(LineCollection(rims, colors=GREY, linewidths=0.5, zorder=3))
     ax.add_collection(LineCollection(tops, colors=INK, lw=1.3, capstyle="round", zorder=3))
-    ax.plot(model.event.longitude, model.event.latitude, **STAR | {"ms": star_pt}, zorder=5)
+    ax.plot(model.event.longitude, model.event.latitude, **star(star_pt), zorder=5)
 
 
 def _scale_bar(ax: Axes, frame: Frame) -> None:
@@ -110,7 +113,7 @@ def _scale_bar(ax: Axes, frame: Frame) -> None:
     end = x + length_km / _KM_PER_DEGREE / frame.squeeze
     ax.plot([x, end], [y, y], color=INK, lw=1.5, solid_capstyle="butt")
     place = np.array([(x + end) / 2, y + 0.025 * span[1]])
-    Labels(ax).add(f"{length_km:g} km", [place], path_effects=HALO)
+    Labels(ax).add(f"{length_km:g} km", [place], bbox=BACKING)
 
 
 @styled
@@ -124,7 +127,7 @@ def fault_map(item: Item, ax: Axes | None = None, *, max_slip_m: float | None = 
     epicenter = [model.event.longitude, model.event.latitude]
     frame = Frame.around(np.vstack([corners.reshape(-1, 2), epicenter]))
     legend = [
-        entry("Epicentre", **STAR | {"ms": 9}),
+        entry("Epicentre", **star(9)),
         entry("Centroid", **_CENTROID),
         entry("Top edge", color=INK),
     ]

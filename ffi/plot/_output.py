@@ -10,11 +10,16 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 # Journals refuse Type 3 fonts. With no date and a fixed salt, a result always gives the same file.
-_SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.hashsalt": "ffi", "savefig.bbox": None}
-FORMATS: dict[str, dict[str, None]] = {
-    "png": {},
-    "pdf": {"CreationDate": None},
-    "svg": {"Date": None},
+_SETTINGS: dict[Any, Any] = {
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "ffi",
+    "savefig.bbox": None,
+    "text.hinting": "no_hinting",
+}
+FORMATS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
 }
 
 
@@ -29,4 +34,4 @@ def plain_warnings() -> Iterator[None]:
 def write_figure(figure: Figure, path: Path, dpi: int) -> None:
     """Save in the format of the path's suffix."""
     with mpl.rc_context(_SETTINGS):
-        figure.savefig(path, dpi=dpi, metadata=FORMATS[path.suffix[1:]])
+        figure.savefig(path, dpi=dpi, **FORMATS[path.suffix[1:]])

@@ -12,11 +12,12 @@ from matplotlib.patches import Patch
 from ffi._source.model import SlipModel
 from ffi._types import Flags, Floats
 from ffi.plot._planes import Plane
-from ffi.plot._style import BLUE, GREY, HALO, INK, STAR, Labels, Scale, entry, size_in
+from ffi.plot._style import BACKING, BLUE, GREY, INK, Labels, Scale, entry, size_in, star
 
 _ARROW_SPACING_IN = 0.14
-_LEAST_ARROW = 0.1  # of the scale's top
+_LEAST_ARROW = 0.15  # of the scale's top
 _HATCH = "/////"
+_ARROW = [(-1, 0.07), (0.4, 0.07), (0.4, 0.3), (1, 0), (0.4, -0.3), (0.4, -0.07), (-1, -0.07)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,9 @@ class Panel:
     @property
     def legend(self) -> list[Artist]:
         """The key to its marks."""
-        handles: list[Artist] = [entry("Hypocentre", **STAR | {"ms": 9})]
+        handles: list[Artist] = [entry("Hypocentre", **star(9))]
         if self.arrows:
-            handles.append(entry("Hanging wall's slip", marker="$→$", ms=10, mew=0, ls="", c=INK))
+            handles.append(entry("Hanging wall's slip", marker=_ARROW, ms=11, mew=0, ls="", c=INK))
         if self.fronts_s:
             handles.append(entry("Rupture front", color=BLUE, ls="--", lw=0.8))
         if self.doubtful is not None and self.doubtful.any():
@@ -47,8 +48,8 @@ class Panel:
         return handles
 
 
-def paint(ax: Axes, panel: Panel, plane: Plane, star: Floats | None, small: bool) -> None:
-    """Draw a panel's share of one segment, at true aspect."""
+def paint(ax: Axes, panel: Panel, plane: Plane, start: Floats | None, small: bool) -> None:
+    """Draw a panel's share of one segment at true aspect, with the hypocentre at `start`."""
     ax.set(xlim=(0, plane.length_km), ylim=(plane.width_km, 0), aspect="equal")
     _fill(ax, panel, plane)
     if panel.doubtful is not None:
@@ -60,13 +61,13 @@ def paint(ax: Axes, panel: Panel, plane: Plane, star: Floats | None, small: bool
     if panel.arrows:
         _arrows(ax, plane, panel.scale.high)
     labels = Labels(ax)
-    if star is not None:
+    if start is not None:
         size = min(8 if small else 13, max(40 * size_in(ax)[1], 6))
-        inside = (star > -0.01).all() and (
-            star < np.add([plane.length_km, plane.width_km], 0.01)
+        inside = (start > -0.01).all() and (
+            start < np.add([plane.length_km, plane.width_km], 0.01)
         ).all()
-        ax.plot(*star, **STAR | {"ms": size}, zorder=7, clip_on=not inside, gid="hypocenter")
-        labels.avoid(star[None], size / 2)
+        ax.plot(*start, **star(size), zorder=7, clip_on=not inside, gid="hypocenter")
+        labels.avoid(start[None], size / 2)
     if panel.fronts_s:
         _fronts(ax, plane, panel.fronts_s, labels if len(panel.fronts_s) > 1 else None)
 
@@ -79,7 +80,7 @@ def _fill(ax: Axes, panel: Panel, plane: Plane) -> None:
     scale = panel.scale
     if panel.smooth:
         x, y, z = plane.field(np.clip(panel.values, scale.low, scale.high))
-        bands = ax.contourf(x, y, z, np.linspace(scale.low, scale.high, 41), **scale.coloring)
+        bands = ax.contourf(x, y, z, np.linspace(scale.low, scale.high, 65), **scale.coloring)
         bands.set_edgecolor("face")
         return
     # Edges in the face's colour close the seams that PDF viewers show between cells.
@@ -91,7 +92,7 @@ def _hatch(ax: Axes, plane: Plane, doubtful: Flags) -> None:
     x, y = plane.edges_km
     boxes = [
         [(x[i], y[j]), (x[i + 1], y[j]), (x[i + 1], y[j + 1]), (x[i], y[j + 1])]
-        for j, i in np.argwhere(plane.gridded(1.0 * doubtful) == 1)
+        for j, i in np.argwhere(doubtful[plane.grid] & (plane.grid >= 0))
     ]
     marks = PolyCollection(boxes, fc="none", ec=GREY, lw=0, hatch=_HATCH, gid="doubtful")
     ax.add_collection(marks, autolim=False)
@@ -112,7 +113,7 @@ def _arrows(ax: Axes, plane: Plane, top_m: float) -> None:
     shown &= cells.axes[0][members] @ plane.axes[0] > 0.7
     if not shown.any():
         return
-    longest_km = min(0.95 * across * sizes[0], 0.95 * down * sizes[1], 2.5 * room_km)
+    longest_km = min(1.1 * across * sizes[0], 1.1 * down * sizes[1], 2.8 * room_km)
     slip = model.slip_vector_m[members[shown]]
     along, up = (slip * longest_km / max(top_m, model.peak_slip_m)).T
     x, y = plane.centers_km[0][column[shown]], plane.centers_km[1][row[shown]]
@@ -123,7 +124,7 @@ def _arrows(ax: Axes, plane: Plane, top_m: float) -> None:
         scale=1,
         pivot="middle",
         units="inches",
-        width=0.013,
+        width=0.011,
         headwidth=3.6,
         headlength=4,
         headaxislength=3.6,
@@ -144,4 +145,4 @@ def _fronts(ax: Axes, plane: Plane, times_s: tuple[float, ...], labels: Labels |
             # Low on the fault, where there is usually little slip to hide.
             places = np.asarray(path.interpolated(3).vertices)
             order = np.argsort(np.abs(places[:, 1] - 0.88 * plane.width_km))
-            labels.add(f"{level:g} s", places[order], color=BLUE, path_effects=HALO)
+            labels.add(f"{level:g} s", places[order], color=BLUE, bbox=BACKING)

@@ -10,11 +10,23 @@ from ffi._types import Floats, Ints
 
 _COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _FRONT_POINTS = 90
+_FINE_GRID = 2000  # subfaults: contours are smooth enough as they are
 
 
 def compass(azimuth_deg: float) -> str:
     """The nearest of the sixteen points."""
     return _COMPASS.split()[round(azimuth_deg / 22.5) % 16]
+
+
+def _cubic(centers: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    """Fine places along a row of cells, and the Catmull–Rom weight of each cell at each."""
+    places = np.linspace(0, edges[-1], 8 * len(centers) + 1)
+    knots = np.arange(-2, len(centers) + 2)
+    index = np.interp(places, [0, *centers, edges[-1]], [-0.5, *knots[2:-2], len(centers) - 0.5])
+    apart = np.abs(index[:, None] - knots)
+    near, far = (1.5 * apart - 2.5) * apart**2 + 1, -0.5 * (apart - 1) * (apart - 2) ** 2
+    weights = np.select([apart < 1, apart < 2], [near, far])
+    return places, weights @ np.eye(len(centers))[np.clip(knots, 0, len(centers) - 1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +121,13 @@ class Plane:
         return place, float(np.linalg.norm([*beyond, *(offsets[nearest] - step @ self.axes)]))
 
     def field(self, values: Floats) -> tuple[Floats, Floats, Floats]:
-        """Values at the centres, held out to the edges, as x, y and z for contours."""
+        """Values interpolated between the centres and held out to the edges: x, y and z."""
+        z = self.gridded(values)
+        if np.isfinite(z).all() and z.size < _FINE_GRID:
+            (x, across), (y, down) = map(_cubic, self.centers_km, self.edges_km)
+            return x, y, np.clip(down @ z @ across.T, z.min(), z.max())
         x, y = (np.r_[0, c, e[-1]] for c, e in zip(self.centers_km, self.edges_km, strict=True))
-        return x, y, np.pad(self.gridded(values), 1, mode="edge")
+        return x, y, np.pad(z, 1, mode="edge")
 
     @cached_property
     def front_field(self) -> tuple[Floats, Floats, Floats]:
@@ -135,6 +151,7 @@ def planes_of(model: SlipModel) -> list[Plane]:
     right = planes[0].axes[0]
     if all(plane.axes[0] @ right > 0.3 for plane in planes):
         centers = model.subfaults.center_km
+        planes.sort(key=lambda plane: centers[plane.members, 2].mean())
         planes.sort(key=lambda plane: round(centers[plane.members].mean(axis=0) @ right))
     return planes
 

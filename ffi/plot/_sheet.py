@@ -15,6 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from ffi._errors import InputError
 from ffi.plot._items import shortened
@@ -32,16 +34,33 @@ class _Figure(Figure):
         return stream.getvalue()
 
 
-def wrapped(text: str, width_in: float, size_pt: float) -> str:
+def wrapped(text: str, width_in: float, size_pt: float, bold: bool = False) -> str:
     """Text broken into lines that fit a width."""
-    capitals = sum(letter.isupper() or not letter.isascii() for letter in text) / max(len(text), 1)
-    letters = max(int(width_in * 72 / size_pt / (0.57 + 0.25 * capitals)), 8)
-    lines = shortened(text, 400).splitlines()
-    return "\n".join(textwrap.fill(line, letters, break_on_hyphens=False) for line in lines)
+    font = FontProperties(size=size_pt, weight="bold" if bold else "normal")
+
+    def fits(line: str) -> bool:
+        if 1.1 * size_pt * len(line) <= 72 * width_in:
+            return True
+        return text_to_path.get_text_width_height_descent(line, font, False)[0] <= 72 * width_in
+
+    lines = []
+    for line in shortened(text, 400).expandtabs(1).splitlines():
+        letters, parts = len(line), [line]
+        while letters > 8 and not all(map(fits, parts)):
+            letters = int(0.93 * letters)
+            parts = textwrap.wrap(line, letters, break_on_hyphens=False)
+        lines += parts
+    return "\n".join(lines)
 
 
 def _tidy(ax: Axes) -> Axes:
     ax.tick_params(labelsize=7, length=2.5, width=0.6, pad=2)
+    for text in (
+        ax.title,
+        ax.xaxis.label,
+        ax.yaxis.label,
+    ):  # the caller's axes have their own style
+        text.set(fontsize=8, parse_math=False)
     return ax
 
 
@@ -67,11 +86,11 @@ class Sheet:
         self._host, self._direct = ax, ax if single else None
         self._width, body = size_in
         room = self._width - 2 * _MARGIN_IN
-        heading, note = wrapped(title, room, 10.8), wrapped(note, room, 7.5)
+        heading, note = wrapped(title, room, 9.5, bold=True), wrapped(note, room, 7.5)
         note_top = 0.12 + 0.17 * len(heading.splitlines())
         self._top = note_top + 0.135 * len(note.splitlines())
-        longest = max((len(str(handle.get_label())) for handle in legend), default=0)
-        columns = max(int(room / (0.5 + 0.056 * longest)), 1)
+        widths = [0.42 + 0.056 * len(str(handle.get_label())) for handle in legend]
+        columns = max(len(widths) if sum(widths) < room else int(room / max(widths)), 1)
         bars = _BAR_ROW_IN * bool(scales)
         foot = bars + _LEGEND_ROW_IN * math.ceil(len(legend) / columns) + 0.08
         self._height = self._top + body + foot
@@ -96,11 +115,13 @@ class Sheet:
 
     def _open(self) -> Figure:
         if self._host is None:
-            figure = _Figure((self._width, self._height), dpi=150, layout="none")
+            figure = _Figure((self._width, self._height), dpi=150)
+            figure.set_layout_engine("none")
             FigureCanvasAgg(figure)
             return figure
         if not self._direct:
             self._host.set_axis_off()
+            self._host.set_box_aspect(self._height / self._width)
         return self._host.figure.figure  # the root, also from within a subfigure
 
     def _place(self, left_in: float, top_in: float) -> tuple[float, float]:
@@ -129,26 +150,35 @@ class Sheet:
             bar = self.axes((index + 0.5) * slot - width / 2, top_in, width, 0.1)
             self._color_bar(scale, cax=bar)
 
-    def _color_bar(self, scale: Scale, **where: Any) -> None:
+    def _color_bar(self, scale: Scale, **where: Any) -> Axes:
         colors = ScalarMappable(**scale.coloring)
         bar = self.figure.colorbar(colors, orientation="horizontal", **where)
         bar.set_ticks(scale.levels.tolist(), labels=[number(level) for level in scale.levels])
+        bar.minorticks_off()
         bar.set_label(scale.label, labelpad=2)
-        _tidy(bar.ax)
+        return _tidy(bar.ax)
 
     def _key_beside(
         self, ax: Axes, title: str, scales: Sequence[Scale], legend: Sequence[Artist]
     ) -> None:
-        ax.set_title(wrapped(title, ax.bbox.width / self.figure.dpi, 9), weight="bold", pad=14)
-        for scale in scales:
-            self._color_bar(scale, ax=ax, shrink=0.6, aspect=25)
-        if legend:
-            ax.legend(handles=legend, loc="upper right", fontsize=6.5)
+        ax.set_title(
+            wrapped(title, ax.bbox.width / self.figure.dpi, 8, bold=True), weight="bold", pad=14
+        )
+        bars = [self._color_bar(scale, ax=ax, shrink=0.6, aspect=25) for scale in scales]
+        if legend and bars:
+            below: dict[str, Any] = {
+                "loc": "upper center",
+                "bbox_to_anchor": (0.5, 0),
+                "borderaxespad": 3.4,
+            }
+            bars[-1].legend(handles=legend, ncols=3, frameon=False, **below)
+        elif legend:
+            ax.legend(handles=legend, loc="best", fontsize=6.5)
 
 
 def chart(
     ax: Axes | None, title: str, size_in: tuple[float, float] = (4.2, 2.4), **page: Any
 ) -> tuple[Figure, Axes]:
     """A sheet with one panel of the given size, and room for its labels."""
-    sheet = Sheet(ax, title, (size_in[0] + 1.0, size_in[1] + 0.58), single=True, **page)
-    return sheet.figure, sheet.axes(0.72, 0.14, *size_in)
+    sheet = Sheet(ax, title, (size_in[0] + 1.2, size_in[1] + 0.58), single=True, **page)
+    return sheet.figure, sheet.axes(0.88, 0.14, *size_in)

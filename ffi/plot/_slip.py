@@ -35,7 +35,7 @@ def slip_scale(*models: SlipModel, max_slip_m: float | None = None) -> Scale:
 def _front_times(model: SlipModel) -> tuple[float, ...]:
     if model.front is None:
         return ()
-    return tuple(round_values(0, 1.1 * float(model.rupture_time_s.max()), 7)[1:])
+    return tuple(round_values(0, 1.1 * float(model.rupture_time_s.max()), 8)[1:])
 
 
 @styled

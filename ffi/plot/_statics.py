@@ -1,6 +1,7 @@
 """Observed, predicted and residual maps of GNSS and InSAR."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -11,7 +12,18 @@ from ffi._types import Floats
 from ffi.plot._items import Item, result_of, shortened, title_of
 from ffi.plot._maps import Frame, corner_points, map_points, outline
 from ffi.plot._sheet import PAGE_IN, Sheet
-from ffi.plot._style import GREY, HALO, INK, STAR, Labels, Scale, entry, round_step, size_in, styled
+from ffi.plot._style import (
+    BACKING,
+    GREY,
+    INK,
+    Labels,
+    Scale,
+    entry,
+    round_step,
+    size_in,
+    star,
+    styled,
+)
 
 KINDS = {"gnss": "GNSS", "insar": "InSAR"}
 _PANELS = ("Observed", "Predicted", "Residual")
@@ -82,7 +94,7 @@ def _sites(axes: list[Axes], points: Floats, names: list[str], vectors: Floats) 
         labels = Labels(axes[0])
         labels.avoid(points, 2.5)
         for name, point in zip(names, points, strict=True):
-            labels.add(shortened(name, 12), [point], 3, size=5.5, path_effects=HALO)
+            labels.add(shortened(name, 12), [point], 3, size=5.5, bbox=BACKING)
 
 
 @styled
@@ -96,27 +108,30 @@ def static_fit(item: Item, ax: Axes | None = None, *, dataset: int | str = 0) ->
     values = np.array([fit.observed_m, fit.predicted_m, fit.observed_m - fit.predicted_m])
     points = map_points(model, fit.latitude, fit.longitude)
     note = f"Variance reduction {fit.variance_reduction:.3f}. The residual has its own scale."
-    legend = [entry("Epicentre", **STAR | {"ms": 8}), entry("Top of the fault", color=INK)]
+    legend: list[Artist] = [entry("Epicentre", **star(8)), entry("Top of the fault", color=INK)]
     if gnss := fit.kind == "gnss":
         first, vectors = _by_site(fit, values)
         points, colors, label = points[first], vectors[..., 2], "Uplift"
         note += " Arrows are horizontal offsets."
         if (np.isnan(vectors[0, :, :2]).sum(axis=1) == 1).any():
-            legend.append(Patch(color="#999999", label="East or north only"))  # type: ignore[arg-type]
+            legend.append(Patch(color="#999999", label="East or north only"))
     else:
         colors, label = values * np.where(fit.direction[:, 2] < 0, -1, 1), "Toward the satellite"
         note += " The prediction includes a fitted offset or ramp." if fit.ramp_m.any() else ""
     scales = [Scale.signed(f"{label} (m)", colors[:2]), Scale.signed("Residual (m)", colors[2])]
     everything = np.vstack([points, corner_points(model).reshape(-1, 2)])
     frame = Frame.around(everything, 0.14 if gnss else 0.04)
-    width, height = frame.fitted_in(2.08, 3.4)
+    width, height = frame.fitted_in(1.98, 3.4)
     title = title_of(item, f"{KINDS[fit.kind]}, {fit.name}")
     sheet = Sheet(ax, title, (PAGE_IN, height + 0.54), note=note, scales=scales, legend=legend)
-    axes = [sheet.axes(0.58 + 2.2 * index, 0.26, width, height) for index in range(3)]
-    size = 24 if gnss else float(np.clip(6000 / len(points), 1, 20))
+    axes = [sheet.axes(0.7 + 2.14 * index, 0.26, width, height) for index in range(3)]
+    size = 24 if gnss else float(np.clip(9000 / len(points), 1, 20))
     for index, panel in enumerate(axes):
-        dots = panel.scatter(*points.T, size, colors[index], **scales[index // 2].coloring)
+        dots = panel.scatter(
+            points[:, 0], points[:, 1], size, colors[index], **scales[index // 2].coloring
+        )
         dots.set(edgecolor=INK, linewidth=0.4 * gnss, rasterized=len(points) > 3000, gid="sites")
+        panel.set_facecolor("white" if gnss else "#d4d4d4")  # zero is white
         outline(panel, model, 8)
         frame.apply(panel)
         panel.set_title(_PANELS[index], pad=4)

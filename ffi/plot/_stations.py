@@ -12,14 +12,14 @@ from ffi._source.model import SlipModel
 from ffi._types import Floats
 from ffi.plot._items import Item, model_of, shortened, title_of, traces_of
 from ffi.plot._sheet import PAGE_IN, Sheet
-from ffi.plot._style import BLUE, GREY, INK, PALE, RED, STAR, Labels, entry, styled
+from ffi.plot._style import BACKING, BLUE, GREY, INK, PALE, RED, Labels, entry, star, styled
 from ffi.plot._waveforms import station_names
 
 _MARKS: dict[str, dict[str, Any]] = {
     "P and SH": {"marker": "^", "color": BLUE},
     "P": {"marker": "o", "color": "#e69f00", "ms": 5},
     "SH": {"marker": "s", "color": "#009e73", "ms": 4.5},
-    "Rejected": {"marker": "x", "color": RED, "ms": 4.5},
+    "Not used": {"marker": "x", "color": RED, "ms": 4.5},
 }
 _POINTS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 
@@ -46,8 +46,8 @@ def _mark(ax: Axes, labels: Labels, stations: list[tuple[str, str, Floats]]) -> 
         if places := [place for _, each, place in stations if each == kind]:
             ax.plot(*np.transpose(places), ls="", **style, zorder=4, gid=kind)
             labels.avoid(np.array(places), 2.5)
-    for name, kind, place in sorted(stations, key=lambda station: station[1] == "Rejected"):
-        color = GREY if kind == "Rejected" else INK
+    for name, kind, place in sorted(stations, key=lambda station: station[1] == "Not used"):
+        color = GREY if kind == "Not used" else INK
         labels.add(shortened(name, 11), [place], 2.7, color=color, size=6)
 
 
@@ -63,7 +63,7 @@ def stations(item: Item, ax: Axes | None = None) -> Figure:
     located = [trace for trace in traces if np.isfinite(trace.distance_deg + trace.azimuth_deg)]
     for code, name in station_names(tuple(located)).items():
         own = [trace for trace in located if (trace.network, trace.station) == code]
-        kind = " and ".join(sorted({trace.phase for trace in own if trace.used})) or "Rejected"
+        kind = " and ".join(sorted({trace.phase for trace in own if trace.used})) or "Not used"
         marks.append((name, kind, _polar(own[0].distance_deg, own[0].azimuth_deg)))
     note = f"Azimuthal gap {azimuthal_gap([t.azimuth_deg for t in traces if t.used]):.0f}°"
     if unplaced := len(station_names(traces)) - len(marks):
@@ -73,13 +73,12 @@ def stations(item: Item, ax: Axes | None = None) -> Figure:
     ax = sheet.axes(0.3, 0, 4.8, 4.8)
     radius = max(100, max(trace.distance_deg for trace in located) + 5)
     labels = _disc(ax, radius)
-    ax.plot(0, 0, **STAR)
+    ax.plot(0, 0, **star(12))
     labels.avoid(np.zeros((1, 2)), 6)
     _mark(ax, labels, marks)
     for ring in np.arange(30, radius, 30):
         ax.add_patch(Circle((0, 0), ring, fill=False, ec=PALE, lw=0.7, zorder=1))
-        backing = {"fc": "white", "lw": 0, "pad": 0.5}
-        labels.add(f"{ring:g}°", _polar(ring, np.arange(180, 540, 10)), color=GREY, bbox=backing)
+        labels.add(f"{ring:g}°", _polar(ring, np.arange(180, 540, 10)), color=GREY, bbox=BACKING)
     return sheet.figure
 
 
@@ -104,7 +103,7 @@ def focal_sphere(item: Item, ax: Axes | None = None) -> Figure:
     traces = traces_of(item)
     names, phases = station_names(traces), sorted({trace.phase for trace in traces})
     placed = [trace for trace in traces if 0 <= trace.takeoff_deg <= 90]
-    kinds = [trace.phase if trace.used else "Rejected" for trace in placed]
+    kinds = [trace.phase if trace.used else "Not used" for trace in placed]
     side = PAGE_IN / 2 if len(phases) > 1 else 4.8
     sheet = Sheet(
         ax,
@@ -118,7 +117,7 @@ def focal_sphere(item: Item, ax: Axes | None = None) -> Figure:
     x, y = np.moveaxis(_equal_area(takeoff, azimuth), -1, 0)
     for index, phase in enumerate(phases):
         panel = sheet.axes(index * side, 0.2, side, side)
-        sheet.text((index + 0.5) * side, 0.06, phase, ha="center", weight="bold")
+        sheet.text(index * side + 0.3, 0.4, phase, size=11, weight="bold")
         pattern = radiation(model_of(item), phase, takeoff, azimuth)
         panel.contourf(x, y, pattern, [0, 9], colors=["#e4e4e4"])
         panel.contour(x, y, pattern, [0], colors=GREY, linewidths=0.6)

@@ -8,20 +8,20 @@ from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import font_manager, patheffects
+from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap, ListedColormap, Normalize
+from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from ffi._types import Floats
 
 INK, GREY, PALE, RED, BLUE = "#1a1a1a", "#666666", "#d9d9d9", "#d1341f", "#1f6fb2"
-# Magma without its blackest end, on which lines would vanish.
-SLIP_COLORS = ListedColormap(mpl.colormaps["magma"](np.linspace(1, 0.16, 256)), "slip")
+# Magma, led in from white at about its own pace, and without the black on which lines vanish.
+_MAGMA = mpl.colormaps["magma"](np.linspace(0.97, 0.18, 216))
+SLIP_COLORS = ListedColormap(np.vstack([np.linspace(1, _MAGMA[0], 40, False), _MAGMA]), "slip")
 SIGNED_COLORS, OTHER_COLORS = mpl.colormaps["RdBu_r"], mpl.colormaps["viridis"]
-HALO: list[Any] = [patheffects.withStroke(linewidth=1.8, foreground="white")]
-STAR: dict[str, Any] = {"marker": "*", "ms": 12, "mfc": "white", "mec": INK, "mew": 0.8, "ls": ""}
+BACKING = {"fc": "white", "lw": 0, "alpha": 0.85, "boxstyle": "round,pad=0.12"}  # behind a label
 
 _WIDE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
 _SETTINGS: dict[Any, Any] = {
@@ -30,6 +30,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.labelsize": 8,
     "legend.fontsize": 7.5,
     "axes.linewidth": 0.6,
+    "axes.titley": 1.0,  # placing it automatically would measure every tick again
     "axes.grid": False,
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": False,
@@ -37,6 +38,7 @@ _SETTINGS: dict[Any, Any] = {
     "hatch.linewidth": 0.4,
     "text.parse_math": False,  # names appear as typed
     "text.usetex": False,
+    "text.hinting": "no_hinting",  # so that text has the same width at any resolution
 }
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
@@ -71,7 +73,17 @@ def round_values(low: float, high: float, most: float) -> Floats:
     if not high > low:
         return np.array([low])
     step = round_step((high - low) / most)
-    return np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1) * step
+    first, last = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
+    return np.arange(first, last + 1, dtype=float) * step
+
+
+def log_values(low: float, high: float) -> Floats:
+    """Round numbers for a logarithmic axis, however short its range."""
+    if high <= 8 * low:
+        return round_values(low, high, 5)
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    ticks = np.outer(powers, [1] if high > 300 * low else [1, 2, 5]).ravel()
+    return np.asarray(ticks[(ticks >= 0.999 * low) & (ticks <= 1.001 * high)], dtype=float)
 
 
 def number(value: float, _position: object = None) -> str:
@@ -83,6 +95,11 @@ def size_in(ax: Axes) -> tuple[float, float]:
     """The width and height of axes, in inches."""
     ax.apply_aspect()
     return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
+
+
+def star(size_pt: float, color: str = "white") -> dict[str, Any]:
+    """The style of the marker for a hypocentre, or for the best of something."""
+    return {"marker": "*", "ms": size_pt, "mfc": color, "mec": INK, "mew": 0.7, "ls": ""}
 
 
 def entry(label: str, **style: Any) -> Line2D:
@@ -98,6 +115,7 @@ class Scale:
     low: float
     high: float
     colors: Colormap
+    logarithmic: bool = False
 
     @classmethod
     def up_to(cls, label: str, high: float, colors: Colormap = SLIP_COLORS) -> "Scale":
@@ -121,12 +139,17 @@ class Scale:
     @property
     def coloring(self) -> dict[str, Any]:
         """The keywords that colour an artist by this scale."""
-        return {"cmap": self.colors, "norm": Normalize(self.low, self.high)}
+        norm = LogNorm if self.logarithmic else Normalize
+        return {"cmap": self.colors, "norm": norm(self.low, self.high)}
 
     @property
     def levels(self) -> Floats:
         """The ticks of the colour bar, which are also the contours."""
-        return round_values(self.low, self.high, 7)
+        if self.logarithmic:
+            return log_values(self.low, self.high)
+        ticks = round_values(self.low, self.high, 7)
+        crowded = sum(len(number(tick)) + 1 for tick in ticks) > 38
+        return round_values(self.low, self.high, 4) if crowded else ticks
 
 
 class Labels:
@@ -146,14 +169,14 @@ class Labels:
     def add(self, text: str, places: Iterable[Floats], gap_pt: float = 0, **style: Any) -> None:
         """Put text on the first free place or, with a gap, beside it."""
         ax = self._ax
-        style = {"size": 6.5, "ha": "center", "va": "center", "zorder": 6} | style
+        style = {"size": 6.5, "ha": "center", "va": "center", "zorder": 6, **style}
         label = ax.annotate(text, (0, 0), (0, 0), textcoords="offset points", **style)
         label.set_annotation_clip(False)
-        half = label.get_window_extent().size / 2 + self._pixels
+        half = np.array(label.get_window_extent().size) / 2 + self._pixels
         sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
         for place in places:
             for side in sides if gap_pt else [(0, 0)]:
-                offset = side * (half + gap_pt * self._pixels)
+                offset = np.array(side) * (half + gap_pt * self._pixels)
                 middle = ax.transData.transform(place) + offset
                 box = Bbox([middle - half, middle + half])
                 inside = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 
 from ffi._errors import InputError, suggestion
 from ffi._result import SweepResult, Trial
-from ffi._types import Ints
+from ffi._types import Floats, Ints
 from ffi.plot._items import Item, shortened, title_of
 from ffi.plot._sheet import PAGE_IN, Sheet, wrapped
-from ffi.plot._style import BLUE, GREY, INK, OTHER_COLORS, RED, STAR, Scale, entry, number, styled
+from ffi.plot._style import BLUE, GREY, INK, OTHER_COLORS, RED, Scale, entry, number, star, styled
 
 _NAME = "trial"  # stands for the trials' names, among the keys
 _MOST_CATEGORIES, _MOST_PAIRED_KEYS = 25, 5
@@ -30,7 +30,7 @@ _MARKS: dict[str, dict[str, Any]] = {
         "mew": 0.5,
         "ls": "",
     },
-    "Best": STAR | {"mfc": RED, "ms": 10, "mew": 0.5},
+    "Best": star(10, RED),
     "Impossible": {"marker": "x", "color": INK, "ms": 4, "mew": 0.8, "ls": ""},
 }
 
@@ -117,19 +117,25 @@ def _profile(ax: Axes, sweep: SweepResult, trials: Sequence[Trial], values: _Val
     variance, kinds = np.array([trial.variance for trial in trials]), _kinds(sweep, trials)
     places = np.array(values.distinct)[values.place] if values.numeric else values.place
     order = 1 if values.numeric else -1
+    least = np.full(len(values.distinct), np.nan)
+    np.fmin.at(least, values.place, variance)
     if values.numeric:
-        least = np.full(len(values.distinct), np.nan)
-        np.fmin.at(least, values.place, variance)
         ax.plot(values.distinct, least, color=GREY, lw=0.8, gid="least")
     for kind, style in _MARKS.items():
         chosen = kinds == kind
-        points, extra = (places[chosen], variance[chosen]), {}
+        points, frame = (places[chosen], variance[chosen]), ax.transData
         if kind == "Impossible":
-            edge = ax.get_xaxis_transform() if values.numeric else ax.get_yaxis_transform()
-            where = np.unique(places[chosen])
-            points, extra = (where, np.full(len(where), 0.97)), {"transform": edge}
-        ax.plot(*points[::order], **style, **extra, gid=kind, rasterized=chosen.sum() > 2000)
-    ax.margins(0.08, 0.1)
+            frame = ax.get_xaxis_transform() if values.numeric else ax.get_yaxis_transform()
+            where = np.unique(places[np.isnan(least[values.place])])
+            points = where, np.full(len(where), 0.97)
+        ax.plot(
+            *points[::order], **style, transform=frame, gid=kind, rasterized=chosen.sum() > 2000
+        )
+    ax.margins(0.08)
+    low, high = np.nan_to_num([np.fmin.reduce(least), np.fmax.reduce(least)])
+    span = max(high - low, 0.02 * low) or 1.0
+    (ax.set_ylim if values.numeric else ax.set_xlim)(low - 0.12 * span, low + 1.3 * span)
+    (ax.yaxis if values.numeric else ax.xaxis).set_major_formatter(number)
     if values.numeric:
         ax.set_xlabel(wrapped(values.label, 2.8, 8))
         ax.set_ylabel("Variance (weighted)")
@@ -149,7 +155,7 @@ def sweep_misfit(
 ) -> Figure:
     """Each trial's variance against each swept key, or against those in `keys`.
 
-    The line follows the least variance at each value. The panels share one range of variance.
+    The line follows the least variance at each value, and sets its panel's range.
     """
     sweep, shown = _varied(item, keys)
     varied, panels, top, column = _varied(item, None)[1], [], 0.14, 0
@@ -166,15 +172,10 @@ def sweep_misfit(
             top += height + 0.55
     size = 4.4 if len(panels) == column == 1 else PAGE_IN, top + 2.3 * column - 0.1
     title = title_of(item, f"misfit of {len(sweep.trials):,} trials")
-    sheet = Sheet(ax, title, size, single=len(panels) == 1, legend=_legend(sweep))
-    scale = Scale.spanning("", np.array([trial.variance for trial in sweep.trials]))
-    margin = 0.1 * (scale.high - scale.low)
+    note = "Each panel has its own range of variance, and may leave out the worst trials."
+    sheet = Sheet(ax, title, size, note=note, single=len(panels) == 1, legend=_legend(sweep))
     for trials, values, box in panels:
-        panel = sheet.axes(*box)
-        _profile(panel, sweep, trials, values)
-        limit = panel.set_ylim if values.numeric else panel.set_xlim
-        limit(scale.low - margin, scale.high + margin)
-        (panel.yaxis if values.numeric else panel.xaxis).set_major_formatter(number)
+        _profile(sheet.axes(*box), sweep, trials, values)
     return sheet.figure
 
 
@@ -185,9 +186,14 @@ def _cell_ticks(axis: Axis, values: _Values, room: float, **style: Any) -> None:
     axis.set_label_text(wrapped(values.label, 2.3, 8))
 
 
-def _pair(ax: Axes, sweep: SweepResult, x: _Values, y: _Values, scale: Scale) -> None:
+def _least(sweep: SweepResult, x: _Values, y: _Values) -> Floats:
     least = np.full((len(y.distinct), len(x.distinct)), np.nan)
     np.fmin.at(least, (y.place, x.place), [trial.variance for trial in sweep.trials])
+    return least
+
+
+def _pair(ax: Axes, sweep: SweepResult, x: _Values, y: _Values, scale: Scale) -> None:
+    least = _least(sweep, x, y)
     edges = (np.arange(len(values.distinct) + 1) - 0.5 for values in (x, y))
     ax.pcolormesh(*edges, least, **scale.coloring, gid="least", rasterized=least.size > 2000)
     kinds = _kinds(sweep, sweep.trials)
@@ -195,7 +201,7 @@ def _pair(ax: Axes, sweep: SweepResult, x: _Values, y: _Values, scale: Scale) ->
         chosen = (kinds == kind) & (np.isnan(least[y.place, x.place]) | (kind != "Impossible"))
         cells = np.unique(np.column_stack([x.place, y.place])[chosen], axis=0)
         size = style["ms"] if kind == "Best" else min(style["ms"], 90 / max(least.shape))
-        ax.plot(*cells.T, **style | {"ms": size}, gid=kind)
+        ax.plot(*cells.T, **style, gid=kind)[0].set_markersize(size)
     widest = max(map(len, x.texts(12)))
     if x.numeric or widest * len(x.distinct) < 28:
         _cell_ticks(ax.xaxis, x, 30 // (widest + 1) if x.numeric else 28)
@@ -218,8 +224,9 @@ def sweep_pairs(item: Item, ax: Axes | None = None, *, keys: Sequence[str] | Non
     pairs = list(itertools.combinations(found, 2))
     columns = min(len(pairs), 2)
     row_in = 2.7 if all(x.numeric for x, _ in pairs) else 3.4
-    least = [t.variance for t in sweep.trials]
-    scale = Scale.spanning("Variance (weighted)", np.array(least), OTHER_COLORS.reversed())
+    least = np.concatenate([_least(sweep, x, y).ravel() for x, y in pairs])
+    scale = Scale.spanning("Variance (weighted)", least, OTHER_COLORS.reversed())
+    scale = replace(scale, logarithmic=0 < 3 * scale.low < scale.high)
     sheet = Sheet(
         ax,
         title_of(item, "misfit for pairs of keys"),

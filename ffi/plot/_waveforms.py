@@ -51,7 +51,7 @@ def _column(
         synthetics.append(np.column_stack([_times_s(trace), heights[1]]))
         peak = _amplitude(float(np.abs(trace.observed).max()), quantity)
         shift = f"{round(trace.shift_s, 1) + 0.0:+.1f} s".replace("-", "−")
-        place = f"{trace.azimuth_deg:.0f}°  {trace.distance_deg:.0f}°"
+        place = f"{round(trace.azimuth_deg) % 360}°  {trace.distance_deg:.0f}°"
         fit = f"VR {trace.variance_reduction:.2f}".replace("-", "−")
         ax.text(0, top + 0.1, shortened(name, 11), transform=across, size=7, weight="bold")
         ax.text(1, top + 0.1, fit, transform=across, size=6.5, ha="right")
