@@ -22,3 +22,25 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("FFI_FORBID_SKIPS") and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def small(tmp_path_factory):
+    """The path of a small study's config, beside its noisy synthetic records."""
+    from studies import write_small_study
+
+    return write_small_study(tmp_path_factory.mktemp("small"))
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run the command line in this process; return its status, output and messages."""
+    from ffi._cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["ffi", *map(str, arguments)])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return exit_.value.code or 0, *capsys.readouterr()
+
+    return run

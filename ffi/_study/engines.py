@@ -20,6 +20,7 @@ from ffi._threads import core_count, thread_limit
 Job = Callable[[int], Any]
 Outcomes = Generator[tuple[int, Any], None, None]
 
+_CAN_FORK = sys.platform == "linux"
 _job: Job | None = None  # of a forked worker
 
 
@@ -94,7 +95,7 @@ def _run_on_pool(job: Job, numbers: Iterator[int], workers: int) -> Outcomes:
     Spawned processes would run a user's script again, unless it guards its main code.
     """
     pool: futures.Executor
-    if sys.platform == "linux":
+    if _CAN_FORK:
         import multiprocessing
 
         context = multiprocessing.get_context("fork")
