@@ -1,6 +1,7 @@
 """The report's numbers, as text."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -188,7 +189,12 @@ def trial_table(sweep: SweepResult) -> Table:
         remark = "best" if rank == 1 else "tied with the best" if trial.tied_with_best else ""
         return Row([*cells, remark], "marked" if remark else "")
 
-    header = ["Rank", *["Name"] * named, *(key.replace(".", ".\u200b") for key in sweep.keys)]
+    # A long key may wrap after a dot or an underscore.
+    header = [
+        "Rank",
+        *["Name"] * named,
+        *(re.sub("(?<=[._])", "\u200b", key) for key in sweep.keys),
+    ]
     header += ["Variance", "Variance reduction", *(f"{KINDS[kind]} fit" for kind in kinds)]
     rows = [row(*ranked) for ranked in enumerate(sweep.trials[:MOST_TRIALS], start=1)]
     return Table([*header, "Moment (N m)", "Peak slip (m)", "Remarks"], rows, prose=True)

@@ -95,7 +95,9 @@ def draw_panels(
     label_room = width + 0.8 if columns > 1 else page - 0.3
     labels = [wrapped(panel.label, label_room, 8) for panel in panels]
     label_in = 0.06 + 0.14 * max(len(label.splitlines()) for label in labels)
-    above, below = (0.0, 0.06) if small else (0.34 if several else 0.18, _BELOW_IN)
+    above, below = (
+        (0.0, 0.13 if several else 0.06) if small else (0.34 if several else 0.18, _BELOW_IN)
+    )
     if min(min(layout.heights_in(scale)) for layout in layouts.values()) < 0.35 and not small:
         above += 0.18  # the upright labels reach past a thin fault
     heights = [

@@ -55,7 +55,8 @@ def styled(draw: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Retur
 
     @functools.wraps(draw)
     def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Returned:
-        family = list(dict.fromkeys([*mpl.rcParams["font.family"], *_fallback_fonts()]))
+        own = font_manager.FontProperties().get_name()
+        family = list(dict.fromkeys([own, *_fallback_fonts()]))
         with mpl.rc_context(_SETTINGS | {"font.family": family}):
             return draw(*args, **kwargs)
 
