@@ -113,3 +113,27 @@ def test_noisier_records_get_more_smoothing(small):
         ffi.invert(ffi.load_config(recipe, changes | {"synthetic.noise": n})) for n in (0.02, 0.3)
     )
     assert noisy.smoothing > 3 * quiet.smoothing
+
+
+@pytest.mark.parametrize(("target", "weight"), [(0.7, 1.0), (0.5, 10.0), (1.4, 3.0), (0, 3.0)])
+def test_the_moment_term_reaches_a_general_optimisers_minimum(small, target, weight):
+    config = ffi.load_config(
+        small, {"fault.rake": [10, 130], "fault.subfaults": [4, 2], "inversion.smoothing": 0.1}
+    )
+    free = solve_config(config)
+    problem, source = free.problem, free.setup.source
+    free_nm = source.slip_model(free.unknowns).moment_nm
+    changes = {"inversion.moment_weight": weight, "inversion.moment_nm": target * free_nm or None}
+    ours = solve_config(config.with_changes(changes)).unknowns
+    matrix = problem.normal + problem.penalty(free.setup.constraints).toarray()
+    rhs, energy = problem.waves.rhs(problem.counts[0]), problem.waves.energies().sum()
+
+    def objective(x):
+        ratio = source.slip_model(x).moment_nm / free_nm
+        excess = ratio / target - 1 if target else 0.1 * ratio
+        return (x @ matrix @ x - 2 * rhs @ x) / energy + 1 + (weight * excess) ** 2
+
+    theirs = optimize.minimize(
+        objective, free.unknowns, method="SLSQP", bounds=[(0, None)] * ours.size, tol=1e-10
+    )
+    assert objective(ours) == pytest.approx(theirs.fun, rel=1e-3)

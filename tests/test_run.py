@@ -171,7 +171,7 @@ def test_changing_the_model_leaves_the_synthetic_earthquake_alone(small):
     [
         ({"fault.length_km": 18}, "against the fault's edge (end"),
         ({"fault.rake": [85, 160]}, "one end of the range"),
-        ({"fault.rake": -110}, "check the strike, dip and rake"),
+        ({"fault.rake": -110}, "may be 180° off"),
         ({"data.units": "nm/s"}, "not plausible"),
         ({"data.SH.window_s": 200, "data.P": None}, "ScS arrives within the window"),
         (

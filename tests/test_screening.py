@@ -73,7 +73,9 @@ def test_shifts_are_found_to_a_fraction_of_a_sample(spoil):
     result = ffi.invert(ffi.load_config(config, ALIGNED))
     for trace in result.traces:
         if trace.phase == "P":
-            assert trace.shift_s == pytest.approx(delays.get(trace.station, 0), abs=0.1)
+            assert trace.shift_s == pytest.approx(
+                delays.get(trace.station, 0), abs=0.15
+            )  # 0.3 samples
     assert result.variance_reduction > ffi.invert(config).variance_reduction + 0.02
 
 

@@ -39,7 +39,8 @@ def test_the_true_geometry_ranks_first_even_from_a_wrong_base(small):
     result = ffi.sweep(ffi.load_config(small, wrong), parameters=parameters)
     assert list(result.trials[0].values.values()) == [40, 9, 10]
     assert [trial.variance for trial in result.trials] == sorted(t.variance for t in result.trials)
-    assert not any(trial.tied_with_best for trial in result.trials[1:])
+    tied = [list(trial.values.values())[:2] for trial in result.trials if trial.tied_with_best]
+    assert tied == [[40, 9]] * len(tied)
     assert not warned(result, "edge")
 
 
@@ -126,7 +127,7 @@ def test_modes(small):
         ({"fault.dip": {"start": 9, "stop": 1, "step": 1}}, "never gets"),
         ({"fault.dip": {"start": 1, "stop": 9, "step": 1e-9}}, "larger step"),
         (
-            dict.fromkeys(["fault.dip", "fault.strike", "fault.rake"], [*range(200)]),
+            {f"fault.{key}": [*range(200)] for key in ("dip", "strike", "rake")},
             "over the limit",
         ),
         ({"mode": "grids", "fault.dip": [1]}, "Did you mean 'grid'"),

@@ -14,7 +14,7 @@ LATER_PHASES = {"P": ("PcP", "PP"), "SH": ("ScS",)}
 _SHEAR = ("SH", "ScS")
 _GRID_DEG = np.arange(0.0, 110.01, 0.25)
 _SMOOTHING_DEG = 4.0
-_UPPER_MANTLE_KM = 150.0
+_CRUST_KM = 20.0
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class Ray:
     loss: float  # proportional to t*, among phases of one wave type
 
 
+def _leg_count(name: str) -> int:
+    return 4 if name == "PP" else 2
+
+
 @lru_cache(maxsize=32)
 def _legs(model: str, name: str) -> tuple[Floats, Floats]:
     """Ray parameters of a phase, falling, and its integrals for a source at the surface."""
@@ -38,17 +42,22 @@ def _legs(model: str, name: str) -> tuple[Floats, Floats]:
     if name in ("PcP", "ScS"):
         rays = grazing * np.sin(np.linspace(np.pi / 2, 0, 120))
     else:
-        # Rays that turn higher arrive first only at regional distances.
-        steepest = turning[mantle.depth_km[:, 0] <= _UPPER_MANTLE_KM].min()
-        rays = np.linspace(steepest, grazing, 500)
-    return rays, (4 if name == "PP" else 2) * mantle.descend(name in _SHEAR, rays)
+        # Rays that turn in the crust never arrive first this far away.
+        faces = np.minimum.accumulate(turning.ravel())[mantle.depth_km.ravel() >= _CRUST_KM]
+        faces = np.unique(faces)[::-1]
+        rays = np.interp(np.arange(0.01, faces.size - 1, 0.25), np.arange(faces.size), faces)
+    return rays, _leg_count(name) * mantle.descend(name in _SHEAR, rays)
 
 
 def _first_arrivals(rays: Floats, arc: Floats, time: Floats, loss: Floats) -> Floats:
     """Rows of time, ray parameter and loss on the distance grid; NaN where no ray arrives."""
     grid = np.radians(_GRID_DEG)
     span = np.diff(arc)
-    step, cell = np.nonzero((grid - arc[:-1, None]) * (grid - arc[1:, None]) <= 0)
+    # Across the shadow of a slow layer, time jumps by more than the slowness explains.
+    joined = np.abs(np.diff(time) - span * (rays[:-1] + rays[1:]) / 2) < 0.2
+    step, cell = np.nonzero(
+        joined[:, None] & ((grid - arc[:-1, None]) * (grid - arc[1:, None]) <= 0)
+    )
     share = (grid[cell] - arc[step]) / np.where(span == 0, 1, span)[step]
     ray = rays[step] + share * np.diff(rays)[step]
     arrival = time[step] + (grid[cell] - arc[step]) * (rays[step] + ray) / 2
@@ -78,7 +87,16 @@ def _table(model: str, name: str, depth_km: float) -> Floats:
     mantle = load_mantle(model)
     rays, whole = _legs(model, name)
     limit = mantle.horizontal_slowness(name in _SHEAR)[mantle.depth_km[:, 0] <= depth_km].min()
-    rays, whole = rays[rays < limit], whole[:, rays < limit]
+    below = rays < limit
+    if not below[0] and name not in ("PcP", "ScS"):
+        # Distance changes fastest among the rays that leave almost level.
+        level = limit - (limit - rays[below][0]) * np.array([1e-6, 0.06, 0.25, 0.56])
+        rays = np.r_[level, rays[below]]
+        whole = np.hstack(
+            [_leg_count(name) * mantle.descend(name in _SHEAR, level), whole[:, below]]
+        )
+    else:
+        rays, whole = rays[below], whole[:, below]
     table = _first_arrivals(rays, *(whole - mantle.descend(name in _SHEAR, rays, depth_km)))
     table[:, _GRID_DEG < NEAREST_DEG] = np.nan
     return np.vstack([table[0], table[1], np.abs(_smooth_slope(table[1])), table[2]]).T.copy()

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from ffi._errors import SolverError
 from ffi._inverse.laplacian import roughness
+from ffi._inverse.moment import MomentTerm
 from ffi._inverse.solver import Solver
 from ffi._inverse.terms import Term
 from ffi._inverse.waves import WaveTerm
@@ -18,9 +18,6 @@ from ffi._types import Floats
 _ALIGNMENT_ROUNDS = 12
 _SETTLED_SAMPLES = 0.02
 _SETTLED_GAIN = 0.005  # of the misfit
-_MOMENT_ROUNDS = 200
-# With no target, a weight of 1 should trim the moment that the data leave free, not halve it.
-_MINIMUM_PULL = 0.1
 
 
 @dataclass(frozen=True)
@@ -86,40 +83,16 @@ class Problem:
         unknowns = solver.solve(rhs, data_norm)
         if constraints.moment_weight == 0 or not unknowns.any():
             return unknowns
-        return self._pull_moment(solver, rhs, data_norm, constraints, unknowns)
 
-    def _pull_moment(
-        self, solver: Solver, rhs: Floats, data_norm: float, constraints: Constraints, free: Floats
-    ) -> Floats:
-        """Add the moment term to the solution `free`.
+        def solver_with(extra: sparse.csr_array | None, guess: Floats) -> Solver:
+            if extra is None:
+                return solver
+            return Solver(self.normal, self.penalty(constraints) + extra, guess)
 
-        Moment is the length of the summed slip vector. It is linear in the unknowns once each
-        subfault's direction is fixed, so the directions are iterated until they hold.
-        """
-        source = self.source
-        directions = source.fault.directions
-        per_metre = source.rigidity_pa * source.fault.subfaults.area_m2
-        model = source.slip_model(free)
-        target = constraints.moment_nm or 0.0
-        weight = constraints.moment_weight * data_norm
-        pull = weight / target if target else _MINIMUM_PULL * weight / model.moment_nm
-        slipped = model.slip_m[:, None] > 0
-        heading = np.where(slipped, model.slip_vector_m, source.fault.middle_direction)
-        for attempt in range(_MOMENT_ROUNDS):
-            heading = heading / np.linalg.norm(heading, axis=1, keepdims=True)
-            slope = np.einsum("sdk,sk,s->sd", directions, heading, per_metre)
-            row = pull * np.tile(slope.ravel(), source.windows.count)
-            unknowns = solver.solve(rhs + pull * target * row, math.hypot(data_norm, weight), row)
-            model = source.slip_model(unknowns)
-            if pull * model.moment_nm - row @ unknowns <= 1e-4 * pull * model.moment_nm:
-                return unknowns
-            # Ever smaller turns damp a direction that would swing from side to side.
-            found = model.slip_vector_m / np.maximum(model.slip_m, 1e-300)[:, None]
-            heading = heading + found * 2 / (attempt + 2)
-        raise SolverError(
-            "The slip directions did not settle under the moment term. Lower "
-            "inversion.moment_weight, raise inversion.smoothing or narrow the range of rakes."
-        )
+        target, weight = constraints.moment_nm or 0.0, constraints.moment_weight
+        return MomentTerm(
+            self.source, solver_with, rhs, data_norm, unknowns, target, weight
+        ).solve()
 
     def solve_aligned(self, constraints: Constraints, start: Floats | None = None) -> Floats:
         """Alternate between solving and sliding each record to match, from no shift."""
@@ -127,7 +100,8 @@ class Problem:
         if waves is None or not waves.data.max_shift_s.any():
             return self.solve(constraints, start)
         waves.shift(np.zeros_like(waves.shifts_s))
-        unknowns = self.solve(constraints, start)
+        free = replace(constraints, moment_weight=0.0)
+        unknowns = self.solve(free, start)
         for _ in range(_ALIGNMENT_ROUNDS):
             synthetics = waves.predict(unknowns)
             before = waves.misfits_of(synthetics) @ self.counts[0]
@@ -135,7 +109,7 @@ class Problem:
             moved = np.abs(shifts - waves.shifts_s).max() / waves.data.band.dt_s
             waves.shift(shifts)
             gain = before - waves.misfits_of(synthetics) @ self.counts[0]
-            unknowns = self.solve(constraints)
+            unknowns = self.solve(free)
             if moved < _SETTLED_SAMPLES or abs(gain) < _SETTLED_GAIN * before:
                 break
-        return unknowns
+        return self.solve(constraints) if constraints.moment_weight else unknowns

@@ -60,17 +60,25 @@ class WaveTerm:
     def __init__(self, data: WaveData, matrix: ShiftedMatrix) -> None:
         self.data, self.matrix = data, matrix
         self.samples, self.stations = matrix.shape[0], data.stations
+        self._sign = 1.0
         self.shift(np.zeros(len(data.traces)))
 
     def shift(self, shifts_s: Floats) -> None:
         """Move each window this much later in its record."""
         self.shifts_s = shifts_s
-        self.observed = self.data.records.windows(shifts_s / self.data.fine_step_s)
+        self.observed = self._sign * self.data.records.windows(shifts_s / self.data.fine_step_s)
+
+    def reverse(self) -> None:
+        """Change the sign of every record."""
+        self._sign = -self._sign
+        self.shift(self.shifts_s)
 
     def best_shifts(self, synthetics: Floats) -> tuple[Floats, Floats]:
         """The bounded shifts in s that match synthetics best, and their correlations."""
         step = self.data.fine_step_s
-        shifts, match = self.data.records.best_shifts(synthetics, self.data.max_shift_s / step)
+        shifts, match = self.data.records.best_shifts(
+            self._sign * synthetics, self.data.max_shift_s / step
+        )
         return shifts * step, match
 
     def normal(self, counts: Floats, onto: Floats | None) -> Floats:

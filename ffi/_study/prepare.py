@@ -63,7 +63,7 @@ def require_slip(unknowns: Floats) -> None:
     if not unknowns.any():
         raise InputError(
             "No slip at the allowed rakes fits better than none. The rake is probably 180° off, "
-            "or the data's sign is reversed."
+            "the data's sign is reversed, or inversion.moment_weight is far too high."
         )
 
 

@@ -1,7 +1,6 @@
 """A bootstrap over stations and, if asked, over errors in the Green's functions."""
 
 from contextlib import closing
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -69,28 +68,53 @@ class Bootstrap:
             normals[index] = self._terms[term].normal(stations.unit_counts(alone)[term], None)
         return normals
 
-    def _resampled(self, counts: Floats) -> Floats:
+    def _resampled(self, counts: Floats) -> Problem:
         normals = self._station_normals
         normal = None if normals is None else np.tensordot(counts, normals, 1)
         units = self.observations.stations.unit_counts(counts)
-        problem = Problem(self.setup.source, [copy(term) for term in self._terms], units, normal)
-        return problem.solve(self.setup.constraints, self.unknowns)
+        return Problem(self.setup.source, self._terms, units, normal)
 
     def __call__(self, number: int) -> Sample:
         table, stations, setup = self.config.uncertainty, self.observations.stations, self.setup
         random = np.random.default_rng([table.seed, number])
-        if number >= table.samples:
-            unknowns = self._resampled(1.0 * (np.arange(len(stations)) != number - table.samples))
-        elif perturbations(self.config):
-            units = stations.unit_counts(stations.draw(random))
+        drawn = number < table.samples
+        counts = (
+            stations.draw(random)
+            if drawn
+            else 1.0 * (np.arange(len(stations)) != number - table.samples)
+        )
+        if drawn and perturbations(self.config):
             setup = perturbed_setup(self.config, setup, random)
-            problem = Problem(setup.source, self.observations.terms(setup), units)
+            problem = Problem(
+                setup.source, self.observations.terms(setup), stations.unit_counts(counts)
+            )
             unknowns = problem.solve_aligned(setup.constraints, self.unknowns)
         else:
-            unknowns = self._resampled(stations.draw(random))
+            problem = self._resampled(counts)
+            unknowns = problem.solve(setup.constraints, self.unknowns)
         model = setup.source.slip_model(unknowns)
         rate = moment_rate(model, self.time_s)[1] if self.time_s.size else self.time_s
-        return Sample(model.slip_m, model.moment_nm, model.centroid_km, rate)
+        # The shortfall is itself uncertain, so from none to twice of it is made good.
+        gain = _shortfall(problem, unknowns) ** random.uniform(0, 2) if drawn else 1.0
+        return Sample(model.slip_m, gain * model.moment_nm, model.centroid_km, rate)
+
+
+def _shortfall(problem: Problem, unknowns: Floats) -> float:
+    """The factor by which records typically exceed their synthetics.
+
+    Smoothing shrinks a model, and normalising favours the stations that happen to record low.
+    Both bias the moment down by the same amount in every sample, so no spread would show it.
+    """
+    waves = problem.waves
+    if waves is None:
+        return 1.0
+    synthetics = waves.predict(unknowns)
+    power = np.maximum(waves.data.per_trace(synthetics**2), 1e-300)
+    gains = np.clip(waves.data.per_trace(synthetics * waves.observed) / power, 1 / 3, 3)
+    shares = [
+        term.energies() * count for term, count in zip(problem.terms, problem.counts, strict=True)
+    ]
+    return float(np.exp(shares[0] @ np.log(gains) / max(sum(map(np.sum, shares)), 1e-300)))
 
 
 def _spread(result: Result, job: Bootstrap, samples: list[Sample]) -> Uncertainty:
@@ -113,7 +137,7 @@ def _spread(result: Result, job: Bootstrap, samples: list[Sample]) -> Uncertaint
         slip_std_m=deviation,
         slip_m_interval=interval(slip),
         significant=(model.slip_m > 2 * deviation) & (interval(slip)[0] > 0),
-        moment_nm_interval=interval(moment),
+        moment_nm_interval=np.sort([*interval(moment), model.moment_nm])[[0, -1]],
         peak_slip_m_interval=interval(slip.max(axis=1)),
         centroid_interval=np.column_stack([latitude, longitude, depth]),
         time_s=job.time_s,

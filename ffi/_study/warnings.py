@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from ffi._inverse.laplacian import buried_edges
 from ffi._inverse.problem import Problem
 from ffi._inverse.smoothing import CANDIDATES
 from ffi._inverse.statics import StaticTerm
+from ffi._inverse.terms import Term
+from ffi._inverse.waves import WaveTerm
 from ffi._result import Result
 from ffi._source.model import SlipModel
 from ffi._study.observations import Observations
@@ -143,29 +147,39 @@ def _window_warnings(solved: Solved, model: SlipModel) -> list[str]:
     ]
 
 
+def _fit(term: Term, unknowns: Floats) -> float:
+    if isinstance(term, StaticTerm):
+        return term.variance_reduction(unknowns)
+    return float(1 - term.misfits(unknowns).sum() / term.energies().sum())
+
+
 def _sign_warnings(solved: Solved) -> list[str]:
-    """Solve again with each static file reversed, unless it already fits too well to be wrong."""
+    """Solve again with each data set reversed, unless it fits too well to be wrong."""
     problem, warnings = solved.problem, []
-    for term in problem.terms:
-        if not isinstance(term, StaticTerm):
+    constraints = replace(solved.setup.constraints, moment_weight=0.0)
+    for index, term in enumerate(problem.terms):
+        fit = _fit(term, solved.unknowns)
+        if fit > (0.9 if isinstance(term, StaticTerm) else 0.75):
             continue
-        fit = term.variance_reduction(solved.unknowns)
-        if fit > 0.9:
+        terms = list(problem.terms)
+        terms[index] = copy(term)
+        flipped = terms[index]
+        if isinstance(flipped, WaveTerm):
+            flipped.reverse()
+        else:
+            flipped.observed = -flipped.observed
+        again = Problem(problem.source, terms, normal=problem.normal)
+        reversed_fit = _fit(flipped, again.solve_aligned(constraints, solved.unknowns))
+        if reversed_fit <= fit:
             continue
-        term.observed = -term.observed
-        try:
-            again = Problem(problem.source, problem.terms, normal=problem.normal)
-            unknowns = again.solve(solved.setup.constraints, solved.unknowns)
-            reversed_fit = term.variance_reduction(unknowns)
-        finally:
-            term.observed = -term.observed
-        if reversed_fit > fit:
-            offsets = term.data.offsets
-            warnings.append(
-                f"{offsets.name} fits better with its sign reversed (variance reduction "
-                f"{reversed_fit:.2f} against {fit:.2f}). Check "
-                + ("its `positive` key." if offsets.kind == "insar" else "its columns.")
-            )
+        name, advice = "The set of waveforms", "fault.rake, which may be 180° off"
+        if isinstance(term, StaticTerm):
+            name = term.data.offsets.name
+            advice = "its `positive` key" if term.data.offsets.kind == "insar" else "its columns"
+        warnings.append(
+            f"{name} fits better with its sign reversed (variance reduction {reversed_fit:.2f} "
+            f"against {fit:.2f}). Check {advice}."
+        )
     return warnings
 
 
@@ -190,7 +204,7 @@ def model_warnings(setup: Setup, model: SlipModel, unknowns: Floats) -> list[str
         )
     ranged = source.fault.directions[:, -1].any(axis=1)
     totals = parts[:, ranged].sum(axis=(0, 1))
-    if totals.size == 2 and totals.min() < 0.05 * totals.sum():
+    if totals.size == 2 and totals.min() < 0.1 * totals.sum():
         warnings.append("Nearly all slip is at one end of the range of rakes. Move or widen it.")
     strain = model.peak_slip_m / math.sqrt(np.sum(model.subfaults.area_m2))
     if not _USUAL_STRAIN[0] < strain < _USUAL_STRAIN[1]:
