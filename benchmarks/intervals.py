@@ -36,7 +36,8 @@ def main(count, samples):
         moment, low, high = np.transpose(rows)
         held = np.sum((low <= 1) & (high >= 1))
         print(
-            f"| {name} | {held} of {count} ({held / count:.0%}) | {np.sum(high < 1)}, {np.sum(low > 1)} "
+            f"| {name} | {held} of {count} ({held / count:.0%}) "
+            f"| {np.sum(high < 1)}, {np.sum(low > 1)} "
             f"| {moment.mean():.2f} ± {moment.std():.2f} | {np.mean(high - low):.0%} |",
             flush=True,
         )

@@ -37,8 +37,9 @@ _LAUNCH = """
 import os, subprocess, sys, time
 start = time.perf_counter()
 _, status, usage = os.wait4(subprocess.Popen(sys.argv[2:]).pid, 0)
+cost = time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss
 with open(sys.argv[1], "w") as report:
-    print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, file=report)
+    print(*cost, file=report)
 sys.exit(status != 0)
 """
 

@@ -104,9 +104,19 @@ def sweep(config, nnls_s):
 
 
 def whole_processes(illapel, folder):
-    numpy_s = process("-c", "import numpy", repeats=5).cpu_s
-    row("`ffi --help`", process("-m", "ffi", "--help", repeats=5).cpu_s, "`import numpy`", numpy_s)
-    row("`import ffi`", process("-c", "import ffi", repeats=5).cpu_s, "`import numpy`", numpy_s)
+    numpy_s = process("-c", "import numpy", repeats=5).wall_s
+    row(
+        "`ffi --help`, wall time",
+        process("-m", "ffi", "--help", repeats=5).wall_s,
+        "`import numpy`",
+        numpy_s,
+    )
+    row(
+        "`import ffi`, wall time",
+        process("-c", "import ffi", repeats=5).wall_s,
+        "`import numpy`",
+        numpy_s,
+    )
     if illapel:
         (folder / "illapel.toml").write_text(illapel.to_toml())
         cost = process(

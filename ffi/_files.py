@@ -14,7 +14,7 @@ from pathlib import Path
 from ffi._errors import InputError
 from ffi._types import PathLike
 
-_MANIFEST = ".ffi-files"
+MANIFEST = ".ffi-files"
 
 
 def check_output_folder(folder: PathLike) -> None:
@@ -65,8 +65,8 @@ def atomic_folder(folder: PathLike) -> Iterator[Path]:
         new.mkdir()
         yield new
         names = _file_names(new)
-        (new / _MANIFEST).write_text("\n".join(names), encoding="utf-8")
-        _swap(target, new, old, [*names, _MANIFEST])
+        (new / MANIFEST).write_text("\n".join(names), encoding="utf-8")
+        _swap(target, new, old, [*names, MANIFEST])
 
 
 def _file_names(folder: Path) -> list[str]:
@@ -76,7 +76,7 @@ def _file_names(folder: Path) -> list[str]:
 def _swap(target: Path, new: Path, old: Path, names: list[str]) -> None:
     earlier: list[str] = []
     with suppress(FileNotFoundError):
-        earlier = (target / _MANIFEST).read_text(encoding="utf-8").splitlines()
+        earlier = (target / MANIFEST).read_text(encoding="utf-8").splitlines()
     inside = [n for n in earlier if not Path(n).is_absolute() and ".." not in Path(n).parts]
     moves = [(target / n, old / n) for n in sorted({*inside, *names}) if (target / n).is_file()]
     moves += [(new / n, target / n) for n in names]

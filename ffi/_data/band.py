@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ffi._types import Complexes, Floats
+from ffi._types import Complexes
 
 _DAMPINGS = (2 * math.sin(math.pi / 8), 2 * math.cos(math.pi / 8))
 _ROLL_OFF_CENTER, _ROLL_OFF_WIDTH = 0.88, 0.045  # shares of the Nyquist frequency
@@ -31,7 +32,7 @@ class Band:
         """The time in which the low corner's ringing falls by a factor of e."""
         return 1 / (math.pi * self.low_hz * _DAMPINGS[0]) if self.low_hz else 0.0
 
-    def response(self, frequency_hz: Floats) -> Complexes:
+    def response(self, frequency_hz: NDArray[np.floating]) -> Complexes:
         """The filter at non-negative frequencies, in the sign convention of `numpy.fft.rfft`.
 
         It includes an anti-alias roll-off, flat to 75% of the Nyquist frequency and zero from

@@ -121,7 +121,7 @@ def ray_wavelets(
     radiation = waves.radiation(arrival.path.azimuth_deg)
     index = np.full(waves.vertical.shape, -1, dtype=np.int64)
     if arrival.medium.method == "layered":
-        index[span[0] : span[1] + 1] = np.arange(len(series)).reshape(-1, index.shape[1])
+        index[span[0] : span[1] + 1] = np.arange(len(series)).reshape(-1, waves.vertical.shape[1])
         index[-1, 2:3] = -1  # no SV comes up from the half-space
         delay = np.zeros(index.shape)
     else:

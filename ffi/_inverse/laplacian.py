@@ -154,5 +154,5 @@ def buried_edges(source: Source) -> dict[str, np.ndarray]:
                     )
                 if not covered.all():
                     label = name if len(segments) == 1 else f"{name} of {segment.name}"
-                    edges[label] = grid.take(side, axis=1 - axis)[~covered]
+                    edges[label] = (grid[:, side] if axis == 0 else grid[side])[~covered]
     return edges

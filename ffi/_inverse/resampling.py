@@ -31,7 +31,7 @@ class Stations:
         """Values of each term's units, summed for each station."""
         return np.bincount(np.concatenate(self.of_unit), np.concatenate(values)).astype(float)
 
-    def draw(self, random: np.random.Generator) -> Floats:
-        """Counts of a bootstrap sample, drawn within each term so that none goes missing."""
+    def draw(self, random: np.random.Generator, samples: int = 1) -> Floats:
+        """Counts (samples, stations), drawn within each term so that none goes missing."""
         sizes = np.bincount(self.term)
-        return np.concatenate([random.multinomial(n, np.full(n, 1 / n)) for n in sizes]) * 1.0
+        return np.hstack([random.multinomial(n, np.full(n, 1 / n), samples) for n in sizes]) * 1.0

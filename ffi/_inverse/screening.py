@@ -51,7 +51,7 @@ def screen(
     size = _sizes(waves, waves.observed)
     relative = size / np.maximum(phase_median(traces, size), 1e-300)
     suspect = _few((relative > _UNUSUAL) | (relative < 1 / _UNUSUAL))
-    problem = problem_of(1.0 * ~suspect)
+    problem = problem_of(np.where(suspect, 0.0, 1.0))
     unknowns = problem.solve_aligned(constraints)
     straight, reversed_ = _matches(waves, waves.matrix.multiply(unknowns))
     # The model may have bent enough to hide a reversal, but not enough to match it well.
@@ -62,7 +62,9 @@ def screen(
         return verdicts
     if (doubtful & ~suspect).any() and _few(suspect | doubtful).any():
         del problem
-        unknowns = problem_of(1.0 * ~(suspect | doubtful)).solve_aligned(constraints, unknowns)
+        unknowns = problem_of(np.where(suspect | doubtful, 0.0, 1.0)).solve_aligned(
+            constraints, unknowns
+        )
     synthetics = waves.matrix.multiply(unknowns)
     predicted = _sizes(waves, synthetics)
     if predicted.any():

@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from ffi._errors import InputError, SolverError
@@ -20,6 +19,8 @@ from ffi._threads import core_count, thread_limit
 Job = Callable[[int], Any]
 Outcomes = Generator[tuple[int, Any], None, None]
 
+# Waking this process for every quick task would take a twentieth of the cores.
+_BATCH_S = 0.2
 _CAN_FORK = sys.platform == "linux"
 _job: Job | None = None  # of a forked worker
 
@@ -84,9 +85,12 @@ def _start_worker(job: Job, parent: int) -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-def _run_in_worker(number: int) -> tuple[int, Any]:
-    assert _job is not None
-    return run_task(_job, number)
+def _run_batch(job: Job | None, numbers: list[int]) -> tuple[float, list[tuple[int, Any]]]:
+    """The seconds that each task took on average, and the outcomes. No job means the worker's."""
+    job, start = job or _job, time.perf_counter()
+    assert job is not None
+    outcomes = [run_task(job, number) for number in numbers]
+    return (time.perf_counter() - start) / len(numbers), outcomes
 
 
 def _run_on_pool(job: Job, numbers: Iterator[int], workers: int) -> Outcomes:
@@ -100,15 +104,21 @@ def _run_on_pool(job: Job, numbers: Iterator[int], workers: int) -> Outcomes:
 
         context = multiprocessing.get_context("fork")
         pool = futures.ProcessPoolExecutor(workers, context, _start_worker, (job, os.getpid()))
-        task: Callable[[int], tuple[int, Any]] = _run_in_worker
     else:
-        pool, task = futures.ThreadPoolExecutor(workers), partial(run_task, job)
+        pool = futures.ThreadPoolExecutor(workers)
+    waiting: set[futures.Future[Any]] = set()
+    size = 1
     try:
-        waiting = {pool.submit(task, number) for number in itertools.islice(numbers, 3 * workers)}
-        while waiting:
+        while True:
+            while len(waiting) < 2 * workers and (batch := list(itertools.islice(numbers, size))):
+                waiting.add(pool.submit(_run_batch, None if _CAN_FORK else job, batch))
+            if not waiting:
+                break
             done, waiting = futures.wait(waiting, return_when=futures.FIRST_COMPLETED)
-            waiting |= {pool.submit(task, n) for n in itertools.islice(numbers, len(done))}
-            yield from (future.result() for future in done)
+            for future in done:
+                task_s, outcomes = future.result()
+                size = max(int(_BATCH_S / max(task_s, 1e-3)), 1)
+                yield from outcomes
     except futures.BrokenExecutor as error:
         raise SolverError(
             "A worker was killed, perhaps for lack of memory. Run again with fewer workers."

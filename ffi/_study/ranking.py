@@ -25,8 +25,7 @@ def rank(journal: Journal, plan: SweepPlan, stations: Stations) -> tuple[int, tu
     )
     if "reason" in leader:
         raise InputError(f"No trial is possible. The first fails because: {leader['reason']}")
-    random = np.random.default_rng(0)
-    counts = np.array([stations.draw(random) for _ in range(_RESAMPLES)])
+    counts = stations.draw(np.random.default_rng(0), _RESAMPLES)
     trials = []
     for number, row in journal.rows():
         name, changes = plan.trial(number)

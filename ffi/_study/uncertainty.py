@@ -79,7 +79,7 @@ class Bootstrap:
         random = np.random.default_rng([table.seed, number])
         drawn = number < table.samples
         counts = (
-            stations.draw(random)
+            stations.draw(random)[0]
             if drawn
             else 1.0 * (np.arange(len(stations)) != number - table.samples)
         )
