@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from ffi._errors import InputError, suggestion
-from ffi._files import _MANIFEST, atomic_folder, safe_name
+from ffi._files import MANIFEST, atomic_folder, safe_name
 from ffi._progress import progress
 from ffi._result import Result, SweepResult
 from ffi._source.timing import require_timing
@@ -90,7 +90,7 @@ def _carry_over(folder: Path, scratch: Path, suffix: str) -> None:
 
     The new figures then count as part of that result, and go when it is replaced.
     """
-    manifest = folder / _MANIFEST
+    manifest = folder / MANIFEST
     names = manifest.read_text(encoding="utf-8").splitlines() if manifest.is_file() else []
     for name in map(Path, names):
         replaced = len(name.parts) == 1 and name.suffix == f".{suffix}"
