@@ -1,5 +1,6 @@
 """Compile the kernels, and carry the shipped studies into the package."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -28,6 +29,7 @@ setup(
     package_dir=SHIPPED,
     package_data={"": ["*.toml", "*.csv", "*.pyi", "py.typed", "*.html", "*.css", "*.jinja"]},
     include_package_data=False,
+    options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         kernels,
         build_dir="build",

@@ -53,10 +53,13 @@ def atomic_file(path: PathLike) -> Iterator[Path]:
 
 
 @contextmanager
-def atomic_folder(folder: PathLike) -> Iterator[Path]:
+def atomic_folder(
+    folder: PathLike, manifest: str = MANIFEST, overwrite: bool = True
+) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `folder` if the block succeeds.
 
-    Files from the previous such write go, so that two results never mix. Other files stay.
+    Files from the previous write under the same `manifest` go, so that two results never mix.
+    Other files stay; without `overwrite`, one that is in the way is an error.
     """
     target = Path(folder)
     check_output_folder(target)
@@ -64,19 +67,21 @@ def atomic_folder(folder: PathLike) -> Iterator[Path]:
         new, old = scratch / "new", scratch / "old"
         new.mkdir()
         yield new
-        names = _file_names(new)
-        (new / MANIFEST).write_text("\n".join(names), encoding="utf-8")
-        _swap(target, new, old, [*names, MANIFEST])
+        names, earlier = _file_names(new), []
+        with suppress(FileNotFoundError):
+            earlier = (target / manifest).read_text(encoding="utf-8").splitlines()
+        for name in sorted(set(names) - set(earlier)):
+            if not overwrite and (target / name).exists():
+                raise InputError(f"{target / name} would be replaced. Choose another folder.")
+        (new / manifest).write_text("\n".join(names), encoding="utf-8")
+        _swap(target, new, old, [*names, manifest], earlier)
 
 
 def _file_names(folder: Path) -> list[str]:
     return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
-def _swap(target: Path, new: Path, old: Path, names: list[str]) -> None:
-    earlier: list[str] = []
-    with suppress(FileNotFoundError):
-        earlier = (target / MANIFEST).read_text(encoding="utf-8").splitlines()
+def _swap(target: Path, new: Path, old: Path, names: list[str], earlier: list[str]) -> None:
     inside = [n for n in earlier if not Path(n).is_absolute() and ".." not in Path(n).parts]
     moves = [(target / n, old / n) for n in sorted({*inside, *names}) if (target / n).is_file()]
     moves += [(new / n, target / n) for n in names]

@@ -138,11 +138,11 @@ def test_the_fault_is_centred_near_the_centroid(tmp_path, north):
     assert source.fault.subfaults.center_km[:, 1].mean() == pytest.approx(110.6 * north, abs=3)
 
 
-def test_a_deep_source_lies_in_mantle_rock_and_needs_no_later_phases(tmp_path):
+def test_a_deep_source_lies_in_mantle_rock(tmp_path):
     config = start(tmp_path, cmtsolution(6.5, 600))
     crust = build_source(config).crust
     assert crust.layers[crust.layer_at(600)][1:3] == pytest.approx((10.0, 5.5), abs=0.03)
-    assert config.earth.later_phases == ()
+    assert "PP" not in config.earth.later_phases
 
 
 def test_a_long_p_window_keeps_clear_of_s(tmp_path):

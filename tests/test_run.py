@@ -218,3 +218,19 @@ def test_help_loads_no_heavy_library():
 def test_every_public_name_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text()
     assert [n for n in ffi.__all__ if not getattr(ffi, n).__doc__ or f"`{n}" not in manual] == []
+
+
+def test_synth_and_run_in_one_folder_lose_nothing(small, tmp_path):
+    (tmp_path / "config.toml").write_text("# mine")
+    records = ffi.synthesize(small, tmp_path)
+    ffi.save_result(ffi.invert(tmp_path / "synthetic.toml"), tmp_path, report=False)
+    assert ffi.synthesize(small, tmp_path) == records
+    assert all(path.exists() for path in [*records, tmp_path / "result.nc"])
+    assert (tmp_path / "config.toml").read_text() == "# mine"
+
+
+def test_synth_never_replaces_real_records(small, tmp_path):
+    (tmp_path / "S1.BHZ.sac").write_text("real")
+    with pytest.raises(ffi.InputError, match="would be replaced"):
+        ffi.synthesize(small, tmp_path)
+    assert contents(tmp_path) == {tmp_path / "S1.BHZ.sac": b"real"}

@@ -39,7 +39,7 @@ def init(
         print(content, end="")
         return
     path = path / "config.toml" if path.is_dir() else path
-    if path.exists():
+    if path.exists() and path.stat().st_size:
         raise InputError(f"{path} exists. Move it, or name another file with -o.")
     with atomic_file(path) as scratch:
         scratch.write_text(content, encoding="utf-8")

@@ -34,4 +34,6 @@ class Stations:
     def draw(self, random: np.random.Generator, samples: int = 1) -> Floats:
         """Counts (samples, stations), drawn within each term so that none goes missing."""
         sizes = np.bincount(self.term)
-        return np.hstack([random.multinomial(n, np.full(n, 1 / n), samples) for n in sizes], dtype=float)
+        return np.hstack(
+            [random.multinomial(n, np.full(n, 1 / n), samples) for n in sizes], dtype=float
+        )

@@ -148,8 +148,7 @@ def _earth_table(fault: FaultGuess, timing: TimingGuess) -> list[str]:
     else:
         lines += [_entry("crust", "ak135", "a global average; a local crust is better")]
     if timing.later_phases:
-        key = "later_phases" if timing.is_long else "# later_phases"
-        lines += [_entry(key, timing.later_phases, "these can fall in the windows")]
+        lines += [_entry("later_phases", timing.later_phases, "these can fall in the windows")]
     return lines
 
 

@@ -33,7 +33,6 @@ _SUBFAULTS = 200
 _MANTLE_FROM_KM = 100.0
 _MANTLE_FACES_KM = (35, 120, 210, 310, 410, 535, 660, 760, 860)
 _DEPTH_PHASES_TO_KM = 150.0
-_LONG_RUPTURE_S = 60.0
 _DISTANCES_DEG = range(30, 91, 2)
 
 
@@ -61,7 +60,6 @@ class TimingGuess:
     window_s: dict[str, int]
     depth_phases: bool  # whether the windows are meant to hold them
     later_phases: tuple[str, ...]  # that can fall in the windows
-    is_long: bool  # enough for them to matter
     nearest_deg: int | None  # set if S would enter the P window at 30°
 
 
@@ -153,7 +151,6 @@ def guess_timing(event: CatalogEvent, plane: NodalPlane, fault: FaultGuess) -> T
         window_s,
         depth_phases,
         _later_phases(depth, window_s),
-        duration >= _LONG_RUPTURE_S,
         nearest if nearest > 30 else None,
     )
 

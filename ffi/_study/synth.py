@@ -17,7 +17,7 @@ from ffi._data.traces import Trace, Waveforms
 from ffi._earth.geodesy import distance_azimuth
 from ffi._earth.rays import find_ray
 from ffi._errors import InputError
-from ffi._files import atomic_folder, check_output_folder, safe_name
+from ffi._files import atomic_file, atomic_folder, check_output_folder, safe_name
 from ffi._formats.open import load_model
 from ffi._greens.forward import synthetic_traces
 from ffi._records.prepare import prepare_waveforms
@@ -29,6 +29,7 @@ from ffi._study.truth import true_config, true_model
 from ffi._types import Floats, PathLike
 
 _QUIET_S = 120.0  # before the window, and after the rupture's end
+_HEADING = "# Inverts the synthetic records in this folder. `ffi synth` rewrites it.\n\n"
 _READ_BACK = {"data.responses": None, "data.units": "m/s", "data.header_picks": False}
 
 
@@ -50,7 +51,9 @@ def _stations(config: Config, model: SlipModel) -> list[Trace]:
         )
         if ray := find_ray(earth_model(config), trace.path.phase, event.depth_km, arc):
             path = replace(trace.path, distance_deg=arc, azimuth_deg=azimuth)
-            placed.append(replace(trace, path=path, arrival_s=ray.time_s))
+            # The table's picks will window these records too.
+            arrival_s = trace.arrival_s if trace.picked and config.data.stations else ray.time_s
+            placed.append(replace(trace, path=path, arrival_s=arrival_s))
     if not placed:
         raise InputError("No station lies at a teleseismic distance from the model. Check both.")
     return placed
@@ -144,6 +147,18 @@ def synthetic_waveforms(config: Config, model: SlipModel) -> Waveforms:
     return replace(waveforms, checksums={})
 
 
+def _config_path(folder: Path, given: Config) -> Path:
+    """Where the records' config goes: never over a config that the user wrote, or is using."""
+    in_use = folder.resolve() == given.folder.resolve()
+    for path in (folder / "config.toml", folder / "synthetic.toml"):
+        if not path.exists():
+            return path
+        ours = path.read_bytes().startswith(_HEADING.strip().encode())
+        if ours and not (in_use and path.name == "config.toml"):
+            return path
+    raise InputError(f"{path} would be replaced. Choose another folder.")
+
+
 def synthesize(
     config: Config | PathLike,
     folder: PathLike,
@@ -170,10 +185,10 @@ def synthesize(
         {**_READ_BACK, "synthetic": None, "data.gnss": None, "data.insar": None}
     )
     own = {"data.waveforms": ["*.sac"], "synthetic.model": "true_model.nc"}
-    # The config that was given may lie in this very folder.
-    name = "synthetic.toml" if target == config.folder else "config.toml"
-    with atomic_folder(target) as scratch:
+    config_path = _config_path(target, config)
+    with atomic_folder(target, ".ffi-records", overwrite=False) as scratch:
         names = _write_records(config, model, scratch)
         write_model(model, scratch / "true_model.nc")
-        (scratch / name).write_text(copy.to_toml(own), encoding="utf-8")
+    with atomic_file(config_path) as scratch:
+        scratch.write_text(_HEADING + copy.to_toml(own), encoding="utf-8")
     return [Path(folder, name) for name in names]
