@@ -8,6 +8,7 @@ from obspy.io.sac import SACTrace
 from studies import shipped, warned
 
 import ffi
+from ffi._records.prepare import prepare_waveforms
 
 ILLAPEL_NM = 3.23e21
 
@@ -111,3 +112,19 @@ def test_samos_at_two_samplings(outside_data):
     assert len(used(coarse)) >= 60 and coarse.variance_reduction >= 0.70
     assert 1.5 < coarse.model.peak_slip_m < 5
     assert fine.model.peak_slip_m == pytest.approx(coarse.model.peak_slip_m, rel=0.1)
+
+
+def test_the_usgs_model_predicts_the_real_records(command, illapel, outside_data, tmp_path):
+    """Nothing is fitted here: another method's model goes through our forward physics."""
+    (tmp_path / "study.toml").write_text(illapel.config_toml)
+    model = outside_data / "illapel2015" / "us20003k7a.fsp"
+    assert (
+        command("synth", tmp_path / "study.toml", "--model", model, "-o", tmp_path / "usgs")[0] == 0
+    )
+    predicted = prepare_waveforms(ffi.load_config(tmp_path / "usgs" / "config.toml")).used
+    real = {(trace.station, trace.phase): trace.observed for trace in illapel.traces}
+    pairs = [(trace.window, real[trace.station, trace.path.phase]) for trace in predicted]
+    matches = [np.corrcoef(pair)[0, 1] for pair in pairs]
+    sizes = [np.linalg.norm(ours) / np.linalg.norm(theirs) for ours, theirs in pairs]
+    assert len(pairs) == 20 and np.median(matches) > 0.7
+    assert np.median(sizes) == pytest.approx(1, abs=0.25)

@@ -16,6 +16,7 @@ from ffi._types import Floats, Ints
 USUAL_SMOOTHING = 0.3
 CANDIDATES = np.geomspace(0.02, 5.0, 13)
 _FOLDS = 5
+_PAST_THE_BEST = 4  # candidates, after which ABIC will not fall again
 
 
 def _log_determinant(problem: Problem, constraints: Constraints) -> float:
@@ -75,20 +76,20 @@ def _bulge(residual_norm: Floats, roughness: Floats) -> Floats:
     return np.asarray(1 - x / max(x.max(), 1e-12) - y / max(y.max(), 1e-12))
 
 
-def _lowest(score: Floats) -> float:
+def _lowest(candidates: Floats, score: Floats) -> float:
     """The smoothing at the bottom of a parabola through the best candidate and its neighbours."""
     best = int(np.nanargmin(score))
     offset = 0.0
     if 0 < best < score.size - 1 and np.isfinite(score[best - 1 : best + 2]).all():
         before, at, after = score[best - 1 : best + 2]
         offset = (before - after) / (2 * (before - 2 * at + after))
-    return float(f"{CANDIDATES[best] * (CANDIDATES[1] / CANDIDATES[0]) ** offset:.3g}")
+    return float(f"{candidates[best] * (candidates[1] / candidates[0]) ** offset:.3g}")
 
 
 def choose_smoothing(
     problem: Problem, constraints: Constraints, method: str, reference: Floats
 ) -> SmoothingCurve:
-    """Score every candidate at the problem's present shifts, without the moment term.
+    """Score candidates at the problem's present shifts, without the moment term.
 
     `reference` is a solution to start from.
     """
@@ -105,6 +106,10 @@ def choose_smoothing(
             if method == "abic":
                 scores.append(_abic(problem, Constraints(value), solutions[0], samples))
             advance()
+            # The roughest candidates are the slowest to solve.
+            if scores and len(scores) - np.argmin(scores) > _PAST_THE_BEST:
+                break
+    candidates = CANDIDATES[-len(solutions) :].copy()
     residual_norm = np.sqrt([problem.misfit(x) for x in solutions])
     roughness = np.sqrt([x @ (shape @ x) for x in solutions])
     if method == "abic":
@@ -113,5 +118,5 @@ def choose_smoothing(
         score = _cross_validate(problem, base, solutions)
     else:
         score = _bulge(residual_norm, roughness)
-    chosen = _lowest(-score if method == "l-curve" else score)
-    return SmoothingCurve(method, CANDIDATES.copy(), score, residual_norm, roughness, chosen)
+    chosen = _lowest(candidates, -score if method == "l-curve" else score)
+    return SmoothingCurve(method, candidates, score, residual_norm, roughness, chosen)

@@ -14,12 +14,13 @@ from ffi._config.schema import Config
 from ffi._config.study import SyntheticTable
 from ffi._data.band import Band
 from ffi._data.traces import Trace, Waveforms
-from ffi._earth.geodesy import distance_azimuth
+from ffi._earth.geodesy import distance_azimuth, to_local
 from ffi._earth.rays import find_ray
 from ffi._errors import InputError
 from ffi._files import atomic_file, atomic_folder, check_output_folder, safe_name
 from ffi._formats.open import load_model
 from ffi._greens.forward import synthetic_traces
+from ffi._progress import log
 from ffi._records.prepare import prepare_waveforms
 from ffi._records.selection import UNLISTED_PHASE, planned_traces
 from ffi._source.model import SlipModel
@@ -147,6 +148,17 @@ def synthetic_waveforms(config: Config, model: SlipModel) -> Waveforms:
     return replace(waveforms, checksums={})
 
 
+def _note_other_hypocenter(config: Config, model: SlipModel) -> None:
+    ours, theirs = config.event, model.event
+    offset = to_local(ours.latitude, ours.longitude, theirs.latitude, theirs.longitude)
+    if (apart_km := math.hypot(*offset, ours.depth_km - theirs.depth_km)) > 1:
+        log.warning(
+            "warning: The records are of the model's hypocentre, %.0f km from the config's. "
+            "Change [event] before you invert them.",
+            apart_km,
+        )
+
+
 def _config_path(folder: Path, given: Config) -> Path:
     """Where the records' config goes: never over a config that the user wrote, or is using."""
     in_use = folder.resolve() == given.folder.resolve()
@@ -185,6 +197,7 @@ def synthesize(
         {**_READ_BACK, "synthetic": None, "data.gnss": None, "data.insar": None}
     )
     own = {"data.waveforms": ["*.sac"], "synthetic.model": "true_model.nc"}
+    _note_other_hypocenter(config, model)
     config_path = _config_path(target, config)
     with atomic_folder(target, ".ffi-records", overwrite=False) as scratch:
         names = _write_records(config, model, scratch)

@@ -117,13 +117,25 @@ def _shortfall(problem: Problem, unknowns: Floats) -> float:
     return float(np.exp(shares[0] @ np.log(gains) / max(sum(map(np.sum, shares)), 1e-300)))
 
 
+def _tail(stations: int) -> float:
+    """The share of draws to cut from each end, so that a 5–95% interval is as wide as it should be.
+
+    A bootstrap of few stations is too narrow, just as a normal interval is beside Student's.
+    """
+    from scipy.special import ndtr, stdtrit
+
+    return float(ndtr(np.sqrt(stations / (stations - 1)) * stdtrit(stations - 1, 0.05)))
+
+
 def _spread(result: Result, job: Bootstrap, samples: list[Sample]) -> Uncertainty:
     table, model = job.config.uncertainty, result.model
     slip, moment, centroid, rate = map(np.array, zip(*samples[: table.samples], strict=True))
     left_out = samples[table.samples :]
 
+    tail = _tail(len(left_out))
+
     def interval(values: Floats) -> Floats:
-        return np.asarray(np.percentile(values, [5, 95], axis=0))
+        return np.asarray(np.quantile(values, [tail, 1 - tail], axis=0, method="weibull"))
 
     east, north, depth = interval(centroid).T
     origin, middle = (model.event.latitude, model.event.longitude), model.centroid_km

@@ -30,7 +30,7 @@ METHODS = {"abic": "ABIC", "cross-validation": "cross-validation", "l-curve": "t
 _SCORES = {
     "abic": "ABIC above its least",
     "cross-validation": "Held-out misfit (share of the data's energy)",
-    "l-curve": "Curvature of the L-curve",
+    "l-curve": "Distance below the chord",
 }
 _MOST_STATIONS = 30
 
