@@ -26,6 +26,7 @@ def test_the_command_writes_a_seeded_spread(command, small, tmp_path):
     summary = json.loads((tmp_path / "a" / "summary.json").read_text())
     low, high = summary["moment_nm_interval"]
     assert low <= summary["moment_nm"] <= high < 1.2 * low
+    assert "Only the stations were resampled" in summary["warnings"][-1]
     assert all(float(row["slip_std_m"]) < 0.1 for row in first)
     assert all(row["significant"] == "true" for row in first if float(row["true_slip_m"]) > 0.3)
 

@@ -78,7 +78,7 @@ def test_static_maps_across_the_antimeridian():
 
 @pytest.mark.parametrize(
     ("method", "word"),
-    [("abic", "ABIC"), ("cross-validation", "Held-out"), ("l-curve", "below the chord")],
+    [("abic", "ABIC"), ("cross-validation", "Held-out"), ("l-curve", "Distance below")],
 )
 def test_smoothing_curves(method, word):
     values = np.geomspace(0.02, 5, 13)

@@ -27,6 +27,11 @@ from ffi._types import Floats, PathLike
 
 _STATION_MATRIX_BYTES = 2**27
 _FEWEST_STATIONS = 4
+_STATIONS_ONLY = (
+    "Only the stations were resampled, so these intervals are too narrow unless the crust and the "
+    "fault are right. Set crust_percent, t_star_percent, dip_deg and velocity_percent in "
+    "[uncertainty]."
+)
 
 
 class Sample(NamedTuple):
@@ -205,4 +210,6 @@ def appraise(solved: Solved, engine: Engine) -> Result:
         for number, sample in outcomes:
             done[number] = sample
             advance()
-    return replace(result, uncertainty=_spread(result, job, [done[n] for n in range(total)]))
+    spread = _spread(result, job, [done[n] for n in range(total)])
+    warnings = result.warnings if spread.perturbed else (*result.warnings, _STATIONS_ONLY)
+    return replace(result, uncertainty=spread, warnings=warnings)
