@@ -205,7 +205,7 @@ def test_the_table_selects_weights_and_picks(study):
             "GONE P": "no record of this station was found",
         }.items()
     )
-    assert len(waveforms.traces) == 10
+    assert len(waveforms.traces) == 6  # a phase that a row leaves out is no candidate
 
 
 def test_the_core_shadow(study):

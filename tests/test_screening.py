@@ -71,11 +71,13 @@ def test_shifts_are_found_to_a_fraction_of_a_sample(spoil):
     for station, late_s in delays.items():
         config = spoil(f"{station}.BHZ", late_s=late_s)
     result = ffi.invert(ffi.load_config(config, ALIGNED))
-    for trace in result.traces:
-        if trace.phase == "P":
-            assert trace.shift_s == pytest.approx(
-                delays.get(trace.station, 0), abs=0.15
-            )  # 0.3 samples
+    traces = [trace for trace in result.traces if trace.phase == "P"]
+    errors = np.array([trace.shift_s - delays.get(trace.station, 0) for trace in traces])
+    # A constant, and a sinusoid in azimuth, are the same data as slip that is later or elsewhere.
+    azimuth = np.radians([trace.azimuth_deg for trace in traces])
+    free = np.column_stack([np.ones_like(azimuth), np.cos(azimuth), np.sin(azimuth)])
+    assert np.abs(errors - free @ np.linalg.lstsq(free, errors)[0]).max() < 0.1
+    assert np.abs(errors).max() < 0.25  # half a sample
     assert result.variance_reduction > ffi.invert(config).variance_reduction + 0.02
 
 
