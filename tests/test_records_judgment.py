@@ -105,6 +105,13 @@ def test_clipping_is_seen_through_ripple_but_not_in_smooth_peaks():
     assert not any(is_clipped(np.rint(height * wave)) for height in (3, 30, 1e3, 1e5, 8e6))
 
 
+def test_three_equal_samples_on_a_noisy_peak_are_chance_but_on_a_steep_one_clipping():
+    peak = np.rint(4e4 * np.sin(np.linspace(0, np.pi, 401)))
+    peak[197:204] = 39990, 39960, 40030, 40030, 40030, 40005, 39975
+    assert not is_clipped(peak)
+    assert is_clipped(np.rint(4e4 * np.sin(np.linspace(0, np.pi, 21))).clip(0, 39000))
+
+
 def test_a_station_counts_once_and_its_best_sensor_serves_both_phases(study):
     study.station(code="XX.ABC.10")
     study.station(code="XX.ABC.00")

@@ -9,6 +9,7 @@ _FILLERS = (0.0, -(2.0**31), 2.0**31, 2.0**31 - 1, 999999.0)  # what writers put
 _HUGE = 1e19  # NumPy fills masked floats with 1e20
 _LONG_RUN = 20  # samples; a quiet channel repeats a value several times by chance
 _CLIP_SAMPLES = 3
+_CLIP_CHANCE = 1e-4
 _EDGE_SAMPLES = 8
 
 
@@ -147,7 +148,10 @@ def is_clipped(values: Floats) -> bool:
         # Rounding flattens a smooth peak too, but then its shoulders are shallow.
         drop = max((top - height[max(a - 2, 0) : b + 2].min() for a, b in flats), default=0.0)
         flatness = drop * sum(b - a for a, b in flats)
-        if values[height.argmax()] != 0 and drop > 2 * least_step and flatness > 60 * least_step:
+        # Noise makes a few neighbours equal too, the more rarely the larger it is.
+        chance = (least_step / max(drop, least_step)) ** sum(b - a - 1 for a, b in flats)
+        steep = drop > 2 * least_step and flatness > 60 * least_step
+        if values[height.argmax()] != 0 and steep and chance < _CLIP_CHANCE:
             return True
         # A smooth peak spends less time in its top 3% than in the 12% below.
         crest = height > 0.97 * top
