@@ -44,8 +44,17 @@ sys.exit(status != 0)
 """
 
 
+_BYTECODE = tempfile.TemporaryDirectory()
+
+
 def process(*arguments, repeats=1):
-    """The least cost of running Python with some arguments."""
+    """The least cost of running Python with some arguments.
+
+    Bytecode is cached, as it is after `pip install`; the first process to import a module
+    pays for compiling it.
+    """
+    environment = {**os.environ, "PYTHONPYCACHEPREFIX": _BYTECODE.name}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     costs = []
     for _ in range(repeats):
         with tempfile.NamedTemporaryFile("r") as report:
@@ -57,7 +66,7 @@ def process(*arguments, repeats=1):
                 sys.executable,
                 *map(str, arguments),
             ]
-            run = subprocess.run(launch, capture_output=True, text=True)
+            run = subprocess.run(launch, capture_output=True, text=True, env=environment)
             if run.returncode:
                 raise RuntimeError(run.stderr)
             wall_s, cpu_s, peak = map(float, report.read().split())

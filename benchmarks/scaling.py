@@ -41,7 +41,8 @@ def size_row(path, settings=()):
     with thread_limit(1):
         algebra_s, _ = fastest(invert, 5 if unknowns < 5000 else 1)
     flags = [word for setting in settings for word in ("--set", setting)]
-    cost = process("-m", "ffi", "run", path, "-o", path.parent / "out", "--no-report", *flags)
+    command = ["-m", "ffi", "run", path, "-o", path.parent / "out", "--no-report", *flags]
+    cost = process(*command, repeats=3 if unknowns < 5000 else 1)
     predicted = process_bytes(config, setup.source, *observations.size) / 2**20
     print(
         f"| {observations.size[0]} | {unknowns} | {algebra_s:.3g} s | {cost.cpu_s:.3g} s | "
