@@ -13,7 +13,7 @@ from studies import ROOT, shipped
 
 import ffi
 from ffi._greens import propagation, wavelets
-from ffi._greens.body_waves import BodyWaveGreens, Radiator, enough_points
+from ffi._greens.body_waves import BodyWaveGreens, Radiator
 from ffi._inverse.problem import Problem
 from ffi._run.solve import solve_config
 from ffi._threads import thread_limit
@@ -70,7 +70,7 @@ def subfault_matrix(name, solved, repeats):
             cached.cache_clear()
         return BodyWaveGreens(paths, greens.band).matrix(radiator, medium)
 
-    points = enough_points(radiator, (rays[0] for rays in greens.wavelets(radiator, medium)))
+    points = greens.points_per_side(radiator, medium)
     ours_s, ours = fastest(afresh, 3 * repeats)
     found = dense(ours)
     # The reference gets the shortest FFT with which it is as accurate.

@@ -7,17 +7,39 @@ with the wavelets' spline coefficients. Nothing is periodic, so nothing wraps ar
 
 import numpy as np
 
-from libc.math cimport INFINITY, floor
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
-from loops cimport BLOCK, convolve, deposit, tap
 
-PADDING = BLOCK
+cdef extern from "assembly.h" nogil:
+    enum:
+        LINE
+        ZEROS "PADDING"
+
+    ctypedef struct tap:
+        const double* wavelet
+        Py_ssize_t start
+        double size[2]
+
+    ctypedef struct patch:
+        const double* time
+        const double* east
+        const double* north
+        const double* depth
+        const double* moment
+        Py_ssize_t count
+
+    double* aligned(double*)
+    void place_points(const patch*, double, double, double, double*, double*)
+    void deposit(const patch*, const double*, double, double, double*)
+    void convolve(const tap*, Py_ssize_t, Py_ssize_t, Py_ssize_t, bint, double*, double*)
+
+PADDING = ZEROS
 
 
 cdef struct Train:
+    double* place
     double* bins
     Py_ssize_t bin_room
     tap* taps
@@ -25,12 +47,12 @@ cdef struct Train:
     Py_ssize_t count
 
 
-cdef bint reserve(Train* train, Py_ssize_t bins) noexcept nogil:
+cdef inline bint reserve(Train* train, Py_ssize_t bins) noexcept nogil:
     """Zero `bins` bins and three on each side, and make room for their taps."""
     cdef void* grown
     if bins + 6 > train.bin_room:
         train.bin_room = 2 * (bins + 6)
-        grown = realloc(train.bins, 4 * train.bin_room * sizeof(double))
+        grown = realloc(train.bins, (4 * train.bin_room + LINE) * sizeof(double))
         if grown == NULL:
             return False
         train.bins = <double*>grown
@@ -40,64 +62,84 @@ cdef bint reserve(Train* train, Py_ssize_t bins) noexcept nogil:
         if grown == NULL:
             return False
         train.taps = <tap*>grown
-    memset(train.bins, 0, 4 * (bins + 6) * sizeof(double))
+    memset(aligned(train.bins), 0, 4 * (bins + 6) * sizeof(double))
     return True
 
 
 cdef inline void emit(
     Train* train,
     Py_ssize_t bins,
-    Py_ssize_t origin,
+    int origin,
     const double* wavelet,
-    Py_ssize_t phases,
+    int phases,
     Py_ssize_t stride,
-    const double* gain,
+    double first_gain,
+    double second_gain,
 ) noexcept nogil:
-    """Turn binned powers into taps. Bin 0 lies `origin` fine samples after the window's start."""
-    cdef Py_ssize_t start = (1 - origin) // phases, phase = (1 - origin) % phases, j
-    cdef const double* m = train.bins
+    """Turn binned weights into taps. Bin 0 lies `origin` fine samples after the window's start."""
+    cdef Py_ssize_t start = 1 - origin, phase = 0, j
+    cdef const double* m = aligned(train.bins)
     cdef tap* out = train.taps + train.count
     cdef double size
-    if phase < 0:
-        phase += phases
-        start -= 1
+    if phases > 1:
+        start, phase = (1 - origin) // phases, (1 - origin) % phases
     for j in range(bins + 3):
-        size = (
-            m[3]
-            + (m[4] + 3 * (m[5] + m[6] - m[7]))
-            + (4 * m[8] - 6 * m[10] + 3 * m[11])
-            + (m[12] - 3 * (m[13] - m[14]) - m[15])
-        ) * (1.0 / 6)
-        out[j].wavelet = wavelet + phase * stride + BLOCK
-        out[j].start = start
-        out[j].size[0] = size * gain[0]
-        out[j].size[1] = size * gain[1]
-        m += 4
-        phase -= 1
         if phase < 0:
             phase += phases
             start -= 1
+        size = (m[3] + m[6]) + (m[9] + m[12])
+        out[j].wavelet = wavelet + phase * stride + ZEROS
+        out[j].start = start
+        out[j].size[0] = size * first_gain
+        out[j].size[1] = size * second_gain
+        m += 4
+        phase -= 1
     train.count += bins + 3
 
 
 cdef class Points:
     """Rows of point sources, and each subfault's unit tensors (subfaults, rakes, 9).
 
-    A run is a stretch of rows in one layer of one subfault. `runs` holds the first row of
-    each, and `first_run` the first run of each subfault; both close with the total.
+    Rows are ordered by subfault and then by depth. A run is a stretch of them in one layer of one
+    subfault. `tops` are the depths of the layers.
     """
 
-    cdef const int64_t[::1] first_run, runs, layer
-    cdef const double[::1] moment, depth
-    cdef const double[:, :, ::1] position, tensors
-    cdef const double[:, ::1] time
-    cdef Py_ssize_t most_rows
+    cdef int64_t[::1] first_run, runs, layer
+    cdef double[:, ::1] values  # of each point: time, east, north, depth in its layer, moment
+    cdef const double[:, :, ::1] tensors
+    cdef Py_ssize_t most
 
-    def __init__(self, first_run, runs, layer, moment, depth_in_layer, position, time, tensors):
-        self.first_run, self.runs, self.layer = first_run, runs, layer
-        self.moment, self.depth = moment, depth_in_layer
-        self.position, self.time, self.tensors = position, time, tensors
-        self.most_rows = np.diff(runs).max()
+    def __init__(
+        self,
+        const int64_t[::1] subfault,
+        const int64_t[::1] layer,
+        const double[::1] moment,
+        const double[:, :, ::1] position,
+        const double[:, ::1] time,
+        const double[::1] tops,
+        const double[:, :, ::1] tensors,
+    ):
+        cdef Py_ssize_t rows = time.shape[0], across = time.shape[1], row, i, point = 0, run = 0
+        self.tensors, self.values = tensors, np.empty((5, rows * across + LINE))
+        self.first_run = np.empty(tensors.shape[0] + 1, dtype=np.int64)
+        self.runs = np.empty(rows + 1, dtype=np.int64)
+        self.layer = np.empty(rows, dtype=np.int64)
+        for row in range(rows):
+            if row == 0 or subfault[row] != subfault[row - 1]:
+                self.first_run[subfault[row]] = run
+            if self.first_run[subfault[row]] == run or layer[row] != layer[row - 1]:
+                self.runs[run], self.layer[run] = point, layer[row]
+                run += 1
+            for i in range(across):
+                self.values[0, point] = time[row, i]
+                self.values[1, point] = position[row, i, 0]
+                self.values[2, point] = position[row, i, 1]
+                self.values[3, point] = position[row, 0, 2] - tops[layer[row]]
+                self.values[4, point] = moment[row]
+                point += 1
+            self.most = max(self.most, point - self.runs[run - 1])
+        self.first_run[tensors.shape[0]], self.runs[run] = run, point
+        self.values[:, point:] = 0
 
 
 cdef class Wavelets:
@@ -120,74 +162,104 @@ cdef class Wavelets:
         self.east, self.north, self.rate = east, north, self.table.shape[1] / dt
 
 
+cdef inline double gain(const double* tensor, const double* radiation) noexcept nogil:
+    cdef double total = 0
+    cdef int i
+    for i in range(3):
+        total += (
+            tensor[i] * radiation[i] + tensor[i + 3] * radiation[i + 3]
+            + tensor[i + 6] * radiation[i + 6]
+        )
+    return total * (1.0 / 6)
+
+
 cdef bint add_run(
-    Points points, Wavelets ray, Py_ssize_t subfault, Py_ssize_t run, double late,
-    double* place, Train* train,
+    Points points, Wavelets ray, Py_ssize_t subfault, Py_ssize_t run, double late, Train* train
 ) noexcept nogil:
-    cdef Py_ssize_t first = points.runs[run], rows = points.runs[run + 1] - first
-    cdef Py_ssize_t across = points.time.shape[1], layer = points.layer[first]
-    cdef Py_ssize_t row, i, wave, rake, bins
-    cdef const double* position = &points.position[first, 0, 0]
-    cdef const double* time = &points.time[first, 0]
-    cdef double low = INFINITY, high = -INFINITY, value, slope, offset, top, bottom
-    cdef double east = ray.east, north = ray.north, rate = ray.rate
-    cdef double gain[2]
-    for i in range(rows * across):
-        value = rate * (time[i] - east * position[3 * i] - north * position[3 * i + 1])
-        place[i] = value
-        low = min(low, value)
-        high = max(high, value)
+    cdef Py_ssize_t first = points.runs[run], layer = points.layer[run], wave, bins
+    cdef patch some = patch(
+        &points.values[0, first], &points.values[1, first], &points.values[2, first],
+        &points.values[3, first], &points.values[4, first], points.runs[run + 1] - first,
+    )
+    cdef const double* tensor = &points.tensors[subfault, 0, 0]
+    cdef const double* radiation
+    cdef double bounds[2]
+    cdef double slope, offset, top, bottom, earliest
+    cdef int origin
+    place_points(&some, ray.rate, ray.east, ray.north, train.place, bounds)
     for wave in range(ray.index.shape[1]):
         if ray.index[layer, wave] < 0:
             continue
-        gain[0] = gain[1] = 0
-        for rake in range(points.tensors.shape[1]):
-            for i in range(9):
-                gain[rake] += points.tensors[subfault, rake, i] * ray.radiation[layer, wave, i]
-        slope = rate * ray.vertical[layer, wave]
-        offset = rate * (ray.delay[layer, wave] + late)
-        top, bottom = slope * points.depth[first], slope * points.depth[first + rows - 1]
+        slope = ray.rate * ray.vertical[layer, wave]
+        offset = ray.rate * (ray.delay[layer, wave] + late)
+        top, bottom = slope * some.depth[0], slope * some.depth[some.count - 1]
         # The slack keeps rounding from carrying a point out of the bins.
-        value = floor(low + offset + min(top, bottom) - 1e-6)
-        bins = <Py_ssize_t>(high + offset + max(top, bottom) + 1e-6 - value) + 1
+        earliest = bounds[0] + offset + min(top, bottom) - 1e-6
+        if not -1e9 < earliest < 1e9:
+            return False
+        origin = <int>earliest - (earliest < <int>earliest)
+        bins = <Py_ssize_t>(bounds[1] + offset + max(top, bottom) + 1e-6 - origin) + 1
         if not reserve(train, bins):
             return False
-        for row in range(rows):
-            deposit(
-                place + row * across, across, offset + slope * points.depth[first + row] - value,
-                points.moment[first + row], train.bins + 12,
-            )
+        deposit(&some, train.place, slope, offset - origin, aligned(train.bins) + 12)
+        radiation = &ray.radiation[layer, wave, 0]
         emit(
-            train, bins, <Py_ssize_t>value, &ray.table[ray.index[layer, wave], 0, 0],
-            ray.table.shape[1], ray.table.shape[2], gain,
+            train, bins, origin, &ray.table[ray.index[layer, wave], 0, 0],
+            ray.table.shape[1], ray.table.shape[2], gain(tensor, radiation),
+            gain(tensor + 9, radiation) if points.tensors.shape[1] == 2 else 0,
         )
     return True
 
 
-def assemble(Points points, Wavelets ray, const double[::1] delays, double[:, ::1] out):
-    """Add a ray to `out`, whose rows are (delay, subfault, rake) and whose columns are samples.
+cdef bint write_ray(
+    Points points, Wavelets ray, double late, bint add, Train* train, double* out, Py_ssize_t stride
+) noexcept nogil:
+    cdef Py_ssize_t rakes = points.tensors.shape[1], subfault, run
+    for subfault in range(points.tensors.shape[0]):
+        train.count = 0
+        for run in range(points.first_run[subfault], points.first_run[subfault + 1]):
+            if not add_run(points, ray, subfault, run, late, train):
+                return False
+        convolve(
+            train.taps, train.count, ray.table.shape[2] - 2 * ZEROS, stride, add, out,
+            out + stride if rakes == 2 else NULL,
+        )
+        out += rakes * stride
+    return True
 
-    For each of `delays` (s), the direct wave from the hypocentre arrives that long after
-    sample 0.
+
+def assemble(
+    Points points,
+    traces,
+    list rays,
+    const double[:, ::1] delays,
+    double[::1] blocks,
+    const int64_t[::1] starts,
+):
+    """Fill some traces' blocks of a `ShiftedMatrix`, whose rows are (delay, subfault, rake).
+
+    `rays` lists each trace's `Wavelets`. For each of its `delays` (s), the direct wave from the
+    hypocentre arrives that long after sample 0.
     """
-    cdef Py_ssize_t subfaults = points.tensors.shape[0], rakes = points.tensors.shape[1]
-    cdef double[::1] place = np.empty(points.most_rows * points.time.shape[1])
-    cdef Train train = Train(NULL, 0, NULL, 0, 0)
-    cdef Py_ssize_t copy, subfault, run, row
-    cdef bint room = True
-    with nogil:
-        for copy in range(delays.shape[0]):
-            for subfault in range(subfaults):
-                train.count = 0
-                for run in range(points.first_run[subfault], points.first_run[subfault + 1]):
-                    room = room and add_run(
-                        points, ray, subfault, run, delays[copy], &place[0], &train
-                    )
-                row = (copy * subfaults + subfault) * rakes
-                convolve(
-                    train.taps, train.count, ray.table.shape[2] - 2 * BLOCK, out.shape[1],
-                    &out[row, 0], &out[row + 1, 0] if rakes == 2 else NULL,
-                )
+    cdef Py_ssize_t rows = points.tensors.shape[0] * points.tensors.shape[1], trace, copy, stride
+    cdef double[::1] place = np.empty(points.most + LINE)
+    cdef Train train = Train(&place[0], NULL, 0, NULL, 0, 0)
+    cdef bint room = True, add
+    cdef Wavelets ray
+    try:
+        for trace in traces:
+            stride, add = (starts[trace + 1] - starts[trace]) // (rows * delays.shape[1]), False
+            for ray in rays[trace]:
+                with nogil:
+                    for copy in range(delays.shape[1]):
+                        room = room and write_ray(
+                            points, ray, delays[trace, copy], add, &train,
+                            &blocks[starts[trace] + copy * rows * stride], stride,
+                        )
+                add = True
+            if not add:
+                blocks[starts[trace]:starts[trace + 1]] = 0
+    finally:
         free(train.bins)
         free(train.taps)
     if not room:

@@ -17,82 +17,25 @@
 #else
 #define WIDEST "avx512f,avx512vl,fma,prefer-vector-width=512"
 #endif
-#define DISPATCH(name, parameters, arguments) \
-    __attribute__((target(WIDEST))) static void name##_512 parameters { name##_body arguments; } \
-    __attribute__((target("avx2,fma"))) static void name##_256 parameters { name##_body arguments; } \
+#define FFI_DISPATCH
+#define PICK(name, parameters, arguments) \
     static inline void name parameters { \
-        if (__builtin_cpu_supports("avx512vl")) name##_512 arguments; \
+        if (__builtin_cpu_supports("avx512vl") && FFI_WIDTH >= 512) name##_512 arguments; \
         else if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) name##_256 arguments; \
         else name##_body arguments; \
     }
+#define DISPATCH(name, parameters, arguments) \
+    __attribute__((target(WIDEST))) static void name##_512 parameters { name##_body arguments; } \
+    __attribute__((target("avx2,fma"))) static void name##_256 parameters { name##_body arguments; } \
+    PICK(name, parameters, arguments)
 #else
-#define DISPATCH(name, parameters, arguments) static inline void name parameters { name##_body arguments; }
+#define PICK(name, parameters, arguments) static inline void name parameters { name##_body arguments; }
+#define DISPATCH PICK
 #endif
 
-enum { BLOCK = 32 }; /* samples whose sums stay in registers */
-
-/* One spike of a subfault's train: where it reads the wavelet, and its size for each rake. */
-typedef struct {
-    const double *wavelet;
-    ptrdiff_t start;
-    double size[2];
-} tap;
-
-/* Add the powers 0 to 3 of each point's fractional position to the bin that it falls in. */
-BODY void deposit_body(const double *__restrict position, ptrdiff_t count, double offset,
-                       double weight, double *__restrict bins)
-{
-    for (ptrdiff_t i = 0; i < count; i++) {
-        double x = position[i] + offset;
-        int whole = (int)x;
-        double f = x - whole, *bin = bins + 4 * whole;
-#if defined(__GNUC__)
-        typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
-        double wff = weight * f * f;
-        *(four *)bin += (four){weight, weight, wff, wff} * (four){1, f, 1, f};
-#else
-        double term = weight;
-        for (int k = 0; k < 4; k++, term *= f) bin[k] += term;
+#ifndef FFI_WIDTH
+#define FFI_WIDTH 512 /* 256 tries the narrower loops on a CPU that has both */
 #endif
-    }
-}
-DISPATCH(deposit,
-         (const double *position, ptrdiff_t count, double offset, double weight, double *bins),
-         (position, count, offset, weight, bins))
-
-/* Add the taps' wavelets to `first` and, unless it is null, `second`. Each wavelet has `length`
- * samples, with BLOCK zeros on both sides. */
-BODY void convolve_body(const tap *taps, ptrdiff_t count, ptrdiff_t length, ptrdiff_t samples,
-                        double *__restrict first, double *__restrict second)
-{
-    for (ptrdiff_t t = 0; t < samples; t += BLOCK) {
-        double a[BLOCK] = {0}, b[BLOCK] = {0};
-        if (second) {
-            for (const tap *p = taps; p < taps + count; p++) {
-                ptrdiff_t at = p->start + t;
-                if (at <= -BLOCK || at >= length) continue;
-                for (int i = 0; i < BLOCK; i++) {
-                    a[i] += p->size[0] * p->wavelet[at + i];
-                    b[i] += p->size[1] * p->wavelet[at + i];
-                }
-            }
-        } else {
-            for (const tap *p = taps; p < taps + count; p++) {
-                ptrdiff_t at = p->start + t;
-                if (at <= -BLOCK || at >= length) continue;
-                for (int i = 0; i < BLOCK; i++) a[i] += p->size[0] * p->wavelet[at + i];
-            }
-        }
-        ptrdiff_t kept = samples - t < BLOCK ? samples - t : BLOCK;
-        for (ptrdiff_t i = 0; i < kept; i++) first[t + i] += a[i];
-        if (second)
-            for (ptrdiff_t i = 0; i < kept; i++) second[t + i] += b[i];
-    }
-}
-DISPATCH(convolve,
-         (const tap *taps, ptrdiff_t count, ptrdiff_t length, ptrdiff_t samples, double *first,
-          double *second),
-         (taps, count, length, samples, first, second))
 
 /* out += size * values */
 BODY void add_scaled_body(double size, const double *__restrict values, ptrdiff_t count,
@@ -117,5 +60,24 @@ BODY void add_dot_body(const double *a, const double *b, ptrdiff_t count, double
 }
 DISPATCH(add_dot, (const double *a, const double *b, ptrdiff_t count, double *out),
          (a, b, count, out))
+
+enum { LAGS = 32 }; /* sums that stay in registers */
+
+/* out[lag] += the sum of model[t] * record[lag + t * step], for `lags` rounded up to LAGS. */
+BODY void correlate_body(const double *record, ptrdiff_t step, const double *model,
+                         ptrdiff_t count, ptrdiff_t lags, double *__restrict out)
+{
+    for (ptrdiff_t lag = 0; lag < lags; lag += LAGS) {
+        double sums[LAGS] = {0};
+        const double *from = record + lag;
+        for (ptrdiff_t t = 0; t < count; t++, from += step)
+            for (int i = 0; i < LAGS; i++) sums[i] += model[t] * from[i];
+        for (int i = 0; i < LAGS; i++) out[lag + i] += sums[i];
+    }
+}
+DISPATCH(correlate,
+         (const double *record, ptrdiff_t step, const double *model, ptrdiff_t count,
+          ptrdiff_t lags, double *out),
+         (record, step, model, count, lags, out))
 
 #endif

@@ -2,19 +2,30 @@
 
 Each trace has a block of shape (columns, samples + (groups - 1) * shift). Group g of its
 columns, counted back from the last, is the stretch of `samples` that starts at g * shift.
-The blocks lie one after another in one flat array, and the whole matrix is never formed.
+The blocks lie one after another in one flat array, with each row padded to whole cache lines,
+and the whole matrix is never formed.
 """
 
 import numpy as np
 
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport dgemm, dsyrk
 
-from loops cimport add_dot, add_scaled
+
+cdef extern from "shifted.h" nogil:
+    enum:
+        LINE
+        PANEL
+
+    double* aligned(double*)
+    void blend_rows(const double*, int, int, int, const double*, double*)
+    void dot_rows(const double*, int, int, int, const double*, double*)
+    void add_lagged(const double*, int, int, int, int, int, double, double*, double*)
 
 cdef enum:
     TILE = 32
+    FEW_COLUMNS = 160  # BLAS spends too long copying products this small
 
 
 cdef void mirror(double* matrix, Py_ssize_t size, Py_ssize_t stride) noexcept nogil:
@@ -31,20 +42,24 @@ cdef void mirror(double* matrix, Py_ssize_t size, Py_ssize_t stride) noexcept no
 
 
 cdef class ShiftedMatrix:
-    """The subfault matrix. Its rows are the traces' samples, one trace after another."""
+    """The subfault matrix. Its rows are the traces' samples, one trace after another.
 
-    cdef const double[::1] blocks
-    cdef const int64_t[::1] samples
-    cdef int64_t[::1] block_start, row_start
-    cdef int columns, groups, shift
+    It starts unset. Fill each trace's `own` block, or else all of `blocks` with their padding.
+    """
 
-    def __init__(self, blocks, samples, columns, groups, shift):
-        self.blocks, self.samples = blocks, samples
-        self.columns, self.groups, self.shift = columns, groups, shift
-        self.row_start = np.concatenate([[0], np.cumsum(samples)])
-        self.block_start = np.concatenate(
-            [[0], np.cumsum(columns * (samples + (groups - 1) * shift))]
-        )
+    def __init__(self, samples, columns, groups, shift):
+        self.samples, self.columns, self.groups, self.shift = samples, columns, groups, shift
+        cdef Py_ssize_t trace, traces = self.samples.shape[0]
+        self.row_start = np.zeros(traces + 1, dtype=np.int64)
+        self.block_start = np.zeros(traces + 1, dtype=np.int64)
+        for trace in range(traces):
+            self.row_start[trace + 1] = self.row_start[trace] + self.samples[trace]
+            self.block_start[trace + 1] = (
+                self.block_start[trace] + <int64_t>self.columns * self.stride(trace)
+            )
+            self.longest = max(self.longest, self.stride(trace))
+        self.blocks = np.empty(self.block_start[traces] + LINE)
+        self.blocks = self.blocks[aligned(&self.blocks[0]) - &self.blocks[0]:]
 
     @property
     def shape(self):
@@ -53,61 +68,145 @@ cdef class ShiftedMatrix:
     cdef inline int length(self, Py_ssize_t trace) noexcept nogil:
         return self.samples[trace] + (self.groups - 1) * self.shift
 
+    cdef inline int stride(self, Py_ssize_t trace) noexcept nogil:
+        return (self.length(trace) + LINE - 1) // LINE * LINE
+
     cdef inline double* at(self, Py_ssize_t trace, Py_ssize_t column, int back) noexcept nogil:
-        return <double*>&self.blocks[
-            self.block_start[trace] + column * self.length(trace) + back * self.shift
+        return &self.blocks[
+            self.block_start[trace] + column * self.stride(trace) + back * self.shift
         ]
+
+    cdef padded(self, Py_ssize_t trace):
+        flat = self.blocks[self.block_start[trace]:self.block_start[trace + 1]]
+        return np.asarray(flat).reshape(self.columns, -1)
+
+    def own(self, Py_ssize_t trace):
+        """A view of a trace's block, to fill. Its padding is set to zero."""
+        padded = self.padded(trace)
+        padded[:, self.length(trace):] = 0
+        return padded[:, :self.length(trace)]
 
     def block(self, Py_ssize_t trace):
         """One trace's rows, transposed: (unknowns, samples)."""
-        own = np.asarray(self.blocks[self.block_start[trace]:self.block_start[trace + 1]])
-        own, samples = own.reshape(self.columns, -1), self.samples[trace]
+        own, samples = self.padded(trace), self.samples[trace]
         if self.groups == 1:
-            return own
+            return own[:, :samples]
         starts = range((self.groups - 1) * self.shift, -1, -self.shift)
         return np.concatenate([own[:, start:start + samples] for start in starts])
 
+    cdef void predict(
+        self, Py_ssize_t trace, const double* x, double* work, double* out
+    ) noexcept nogil:
+        cdef int stride = self.stride(trace), samples = self.samples[trace], group, i
+        cdef const double* part
+        work = aligned(work)
+        blend_rows(self.at(trace, 0, 0), self.columns, stride, self.groups, x, work)
+        memset(out, 0, samples * sizeof(double))
+        for group in range(self.groups):
+            part = work + <size_t>group * stride + (self.groups - 1 - group) * self.shift
+            for i in range(samples):
+                out[i] += part[i]
+
+    cdef void add_back(
+        self, Py_ssize_t trace, const double* values, double weight, double* work, double* out
+    ) noexcept nogil:
+        cdef int stride = self.stride(trace), samples = self.samples[trace], group, i
+        cdef double* part
+        work = aligned(work)
+        memset(work, 0, <size_t>self.groups * stride * sizeof(double))
+        for group in range(self.groups):
+            part = work + <size_t>group * stride + (self.groups - 1 - group) * self.shift
+            for i in range(samples):
+                part[i] = weight * values[i]
+        dot_rows(self.at(trace, 0, 0), self.columns, stride, self.groups, work, out)
+
     def multiply(self, const double[::1] x):
         """The samples that the unknowns x predict."""
-        result = np.zeros(self.shape[0])
+        cdef Py_ssize_t trace, rows = self.row_start[self.samples.shape[0]]
+        result = np.empty(rows + self.groups * self.longest + LINE)
         cdef double[::1] out = result
-        cdef Py_ssize_t trace, column
-        cdef int back
-        cdef double size
         with nogil:
             for trace in range(self.samples.shape[0]):
-                for column in range(self.columns):
-                    for back in range(self.groups):
-                        size = x[(self.groups - 1 - back) * self.columns + column]
-                        if size != 0:
-                            add_scaled(
-                                size, self.at(trace, column, back), self.samples[trace],
-                                &out[self.row_start[trace]],
-                            )
-        return result
+                self.predict(trace, &x[0], &out[rows], &out[self.row_start[trace]])
+        return result[:rows]
 
     def project(self, const double[::1] values, const double[::1] weights):
         """The transpose times `values`, each trace's times its weight."""
-        result = np.zeros(self.shape[1])
+        cdef Py_ssize_t trace, size = self.columns * self.groups
+        result = np.zeros(size + self.groups * self.longest + LINE)
         cdef double[::1] out = result
-        cdef Py_ssize_t trace, column
-        cdef int back
-        cdef double total
         with nogil:
+            for trace in range(self.samples.shape[0]):
+                if weights[trace] != 0:
+                    self.add_back(
+                        trace, &values[self.row_start[trace]], weights[trace], &out[size], &out[0]
+                    )
+        return result[:size]
+
+    def product(self, const double[::1] x, const double[::1] weights):
+        """`project` of `multiply`, with each block read from memory once."""
+        cdef Py_ssize_t trace, size = self.columns * self.groups
+        result = np.zeros(size + (self.groups + 1) * self.longest + LINE)
+        cdef double[::1] out = result
+        cdef double* work = &out[size + self.longest]
+        with nogil:
+            for trace in range(self.samples.shape[0]):
+                if weights[trace] != 0:
+                    self.predict(trace, &x[0], work, &out[size])
+                    self.add_back(trace, &out[size], weights[trace], work, &out[0])
+        return result[:size]
+
+    cdef void small_products(self, const double[::1] weights, double[:, ::1] out, double* edges):
+        """The last group's rows of the normal matrix; of its own block, the lower triangle."""
+        cdef int n = self.columns, last = self.groups - 1, back, i, j
+        cdef int height = (n + 5) // 6 * 6, width = (n + PANEL - 1) // PANEL * PANEL
+        cdef Py_ssize_t trace, size = <Py_ssize_t>self.groups * height * width
+        cdef double[::1] work = np.zeros(size + PANEL * self.longest + LINE)
+        cdef double* sums = aligned(&work[0])
+        with nogil:
+            # Backward, since the last traces were made last and are still in the cache.
+            for trace in range(self.samples.shape[0] - 1, -1, -1):
+                if weights[trace] != 0:
+                    add_lagged(
+                        self.at(trace, 0, 0), n, self.stride(trace), self.samples[trace],
+                        self.groups, self.shift, weights[trace], sums + size, sums,
+                    )
+                    edges = self.gather_edges(trace, weights[trace], edges)
+            for i in range(n):
+                memcpy(&out[last * n + i, last * n], sums + i * width, n * sizeof(double))
+                for back in range(1, self.groups):
+                    for j in range(n):
+                        out[last * n + i, (last - back) * n + j] = (
+                            sums[(back * height + j) * width + i]
+                        )
+
+    cdef void large_products(
+        self, const double[::1] weights, double[:, ::1] out, double* edges
+    ) noexcept nogil:
+        """The same by BLAS."""
+        cdef int n = self.columns, last = self.groups - 1, size = n * self.groups
+        cdef int back, samples, stride
+        cdef Py_ssize_t trace
+        cdef double keep
+        for back in range(self.groups):
+            keep = 0
             for trace in range(self.samples.shape[0]):
                 if weights[trace] == 0:
                     continue
-                for column in range(self.columns):
-                    for back in range(self.groups):
-                        total = 0
-                        add_dot(
-                            self.at(trace, column, back), &values[self.row_start[trace]],
-                            self.samples[trace], &total,
-                        )
-                        out[(self.groups - 1 - back) * self.columns + column] += (
-                            weights[trace] * total
-                        )
-        return result
+                samples, stride = self.samples[trace], self.stride(trace)
+                if back == 0:
+                    edges = self.gather_edges(trace, weights[trace], edges)
+                    dsyrk(
+                        "U", "T", &n, &samples, <double*>&weights[trace], self.at(trace, 0, 0),
+                        &stride, &keep, &out[last * n, last * n], &size,
+                    )
+                else:
+                    dgemm(
+                        "T", "N", &n, &n, &samples, <double*>&weights[trace],
+                        self.at(trace, 0, back), &stride, self.at(trace, 0, 0), &stride, &keep,
+                        &out[last * n, (last - back) * n], &size,
+                    )
+                keep = 1
 
     def normal(self, const double[::1] weights, double[:, ::1] out):
         """Fill `out` with the sum over traces of weight * transpose * matrix.
@@ -116,43 +215,20 @@ cdef class ShiftedMatrix:
         sides, a product gains the samples past its end and loses those at its start.
         """
         cdef int n = self.columns, size = n * self.groups, last = self.groups - 1
-        cdef int ends = 2 * self.shift * np.count_nonzero(weights)
-        cdef double[:, :, ::1] edge = np.empty((2, last * n + 1, ends + 1))
-        cdef double[:, ::1] part = np.zeros((n if last else 1, n))
-        cdef double* target = &part[0, 0] if last else &out[0, 0]
-        cdef double one = 1, keep
-        cdef int back, samples, length, width, stride = ends + 1
-        cdef Py_ssize_t trace, i, group
-        if ends == 0 and not np.any(weights):
+        cdef int used = np.count_nonzero(weights), ends = 2 * self.shift * used
+        cdef int width, stride = 2 * last * n
+        cdef double[::1] edges = np.empty(<Py_ssize_t>ends * stride + 1)
+        cdef double one = 1
+        cdef Py_ssize_t i, group
+        if used == 0:
             out[:, :] = 0
             return
+        if n <= FEW_COLUMNS:
+            self.small_products(weights, out, &edges[0])
         with nogil:
-            for back in range(self.groups):
-                keep = 0
-                for trace in range(self.samples.shape[0]):
-                    if weights[trace] == 0:
-                        continue
-                    samples, length = self.samples[trace], self.length(trace)
-                    if back == 0:
-                        dsyrk(
-                            "U", "T", &n, &samples, <double*>&weights[trace],
-                            self.at(trace, 0, 0), &length, &keep, target, &n,
-                        )
-                    else:
-                        dgemm(
-                            "T", "N", &n, &n, &samples, <double*>&weights[trace],
-                            self.at(trace, 0, back), &length, self.at(trace, 0, 0), &length,
-                            &keep, target, &n,
-                        )
-                    keep = 1
-                if back == 0:
-                    mirror(target, n, n)
-                if last:
-                    for i in range(n):
-                        memcpy(
-                            &out[last * n + i, (last - back) * n], &part[i, 0], n * sizeof(double)
-                        )
-            self.gather_edges(weights, edge)
+            if n > FEW_COLUMNS:
+                self.large_products(weights, out, &edges[0])
+            mirror(&out[last * n, last * n], n, size)
             for group in range(last - 1, -1, -1):
                 width = (group + 1) * n
                 for i in range(n):
@@ -160,26 +236,27 @@ cdef class ShiftedMatrix:
                         &out[group * n + i, 0], &out[(group + 1) * n + i, n], width * sizeof(double)
                     )
                 dgemm(
-                    "T", "N", &width, &n, &ends, &one, &edge[0, 0, 0], &stride,
-                    &edge[1, group * n, 0], &stride, &one, &out[group * n, 0], &size,
+                    "N", "T", &width, &n, &ends, &one, &edges[0], &stride,
+                    &edges[(last + group) * n], &stride, &one, &out[group * n, 0], &size,
                 )
             if last:
                 mirror(&out[0, 0], size, size)
 
-    cdef void gather_edges(self, const double[::1] weights, double[:, :, ::1] edge) noexcept nogil:
-        """The samples that each group gains and loses: plain, and signed and weighted."""
-        cdef Py_ssize_t group, column, trace, i, k, row
-        cdef const double* head
-        for group in range(self.groups - 1):
-            for column in range(self.columns):
-                row, k = group * self.columns + column, 0
-                for trace in range(self.samples.shape[0]):
-                    if weights[trace] == 0:
-                        continue
-                    head = self.at(trace, column, self.groups - 2 - group)
-                    for i in range(self.shift):
-                        edge[0, row, k] = head[i]
-                        edge[1, row, k] = -weights[trace] * head[i]
-                        edge[0, row, k + 1] = head[self.samples[trace] + i]
-                        edge[1, row, k + 1] = weights[trace] * edge[0, row, k + 1]
-                        k += 2
+    cdef double* gather_edges(self, Py_ssize_t trace, double weight, double* edges) noexcept nogil:
+        """Append the samples that each group loses and gains: plain, then signed and weighted."""
+        cdef Py_ssize_t group, column, i, end, stride = self.stride(trace), n = self.columns
+        cdef Py_ssize_t rows = (self.groups - 1) * n
+        cdef const double* source
+        cdef double factor
+        for end in range(2):
+            factor = weight if end else -weight
+            for i in range(self.shift):
+                for group in range(self.groups - 1):
+                    source = self.at(trace, 0, self.groups - 2 - group) + i
+                    source += end * self.samples[trace]
+                    for column in range(n):
+                        edges[group * n + column] = source[column * stride]
+                for column in range(rows):
+                    edges[rows + column] = factor * edges[column]
+                edges += 2 * rows
+        return edges

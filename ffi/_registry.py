@@ -4,6 +4,7 @@ Kinds are plug-ins: each may use any part of ffi below the jobs, and the rest of
 only through this list.
 """
 
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -21,7 +22,12 @@ KINDS: tuple[str, ...] = (
 
 def kinds() -> "tuple[Kind, ...]":
     """Every kind of data."""
-    return tuple(import_module(name).KIND for name in KINDS)
+    return _loaded(KINDS)
+
+
+@cache
+def _loaded(names: tuple[str, ...]) -> "tuple[Kind, ...]":
+    return tuple(import_module(name).KIND for name in names)
 
 
 def label_of(name: str) -> str:

@@ -29,7 +29,7 @@ def build_event(config: Config) -> Event:
 def earth_model(config: Config) -> str:
     """The TauP model's name, or the path of its file."""
     name = config.earth.travel_times
-    return str(config.locate(name)) if config.locate(name).is_file() else name
+    return str(path) if (path := config.locate(name)).is_file() else name
 
 
 def build_crust(config: Config, key: str = "crust") -> Crust:

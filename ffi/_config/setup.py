@@ -30,16 +30,16 @@ class Setup:
 
 def build_medium(config: Config, source: Source) -> Medium:
     """The Earth beyond the source's crust."""
-    earth = config.earth
+    earth, model = config.earth, earth_model(config)
     if is_timed(config):
-        load_mantle(earth_model(config))
+        load_mantle(model)
         if earth.method == "rays" and source.crust.water_depth_km:
             raise InputError(
                 'earth.method = "rays" has no water reverberations, which dominate P from under '
                 'the sea. Use "layered".'
             )
     receiver = build_crust(config, "receiver_crust")
-    return Medium(receiver, earth_model(config), earth.method, earth.later_phases)
+    return Medium(receiver, model, earth.method, earth.later_phases)
 
 
 def build_setup(config: Config) -> Setup:

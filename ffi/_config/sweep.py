@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ffi._config.keys import flatten, plain
@@ -36,7 +37,7 @@ class SweepPlan:
         """Every key that some trial changes."""
         return tuple(self.base)
 
-    @property
+    @cached_property
     def combinations(self) -> int:
         """How many trials each named trial gives."""
         sizes = [len(values) for values in self.axes.values()]
@@ -45,12 +46,16 @@ class SweepPlan:
     def __len__(self) -> int:
         return len(self.named) * self.combinations
 
+    @cached_property
+    def _fastest_first(self) -> list[str]:
+        costly = (*_COSTLY, *(start for kind in kinds() for start in kind.costly))
+        return sorted(self.axes, key=lambda key: key.startswith(costly))
+
     def trial(self, number: int) -> tuple[str, dict[str, Any]]:
         """A trial's name, and what it changes."""
         which, rest = divmod(number, self.combinations)
         name, changes = self.named[which][0], dict(self.named[which][1])
-        costly = (*_COSTLY, *(start for kind in kinds() for start in kind.costly))
-        for key in sorted(self.axes, key=lambda key: key.startswith(costly)):
+        for key in self._fastest_first:
             values = self.axes[key]
             if self.mode != "one-at-a-time":
                 rest, place = divmod(rest, len(values))

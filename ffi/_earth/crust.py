@@ -103,9 +103,14 @@ class Crust:
         index = np.searchsorted(self.tops_km - 1e-9, depth_km) - 1
         return np.maximum(index, int(self.water_depth_km > 0))
 
+    @cached_property
+    def layer_rigidity_pa(self) -> Floats:
+        """Density × vs² of each layer."""
+        return self.table[:, 3] * self.table[:, 2] ** 2 * 1e9
+
     def rigidity_pa(self, depth_km: ArrayLike) -> Floats:
         """Density × vs² at each depth."""
-        return (self.table[:, 3] * self.table[:, 2] ** 2 * 1e9)[self.layer_at(depth_km)]
+        return self.layer_rigidity_pa[self.layer_at(depth_km)]
 
     def require_usual_order(self) -> None:
         """Refuse a layer that is like no rock, but would be one with vs and density exchanged."""

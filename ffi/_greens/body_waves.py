@@ -19,13 +19,13 @@ from ffi._source.points import cover
 from ffi._source.rupture import Front, Windows
 from ffi._source.source import Source
 from ffi._source.subfaults import Subfaults
-from ffi._threads import thread_map
+from ffi._threads import thread_count, thread_map
 from ffi._types import Floats
 
 # A sum over points that lie φ radians apart is off by φ²/24.
 _PHASE_STEP = 0.6
 _MOST_POINTS = 20_000_000
-_VALUES_PER_POINT = 9
+_VALUES_PER_POINT = 10
 _KEPT_WAVELET_SETS = 3
 
 
@@ -59,7 +59,7 @@ class Radiator:
     def layer_span(self) -> tuple[int, int]:
         """The first and last layer that the fault touches."""
         cells = self.subfaults
-        reach = cells.width_km * cells.axes[1][:, 2] / 2
+        reach = cells.height_km / 2
         extremes = (cells.depth_km - reach).min(), (cells.depth_km + reach).max()
         first, last = self.crust.layer_at(extremes)
         return int(first), int(last)
@@ -81,20 +81,23 @@ def padded(windows: Windows, dt_s: float, samples: int) -> Windows:
     return more if 2 * fewer < own else windows
 
 
-def enough_points(radiator: Radiator, rays: Iterable[RayWavelets]) -> int:
-    """Points per side for which doubling changes a trace by under 1%."""
-    cells, front = radiator.subfaults, 1 / radiator.front.velocity_km_s
-    length, width = cells.length_km.max(), cells.width_km.max()
-    height = (cells.width_km * cells.axes[1][:, 2]).max()
-    cycles = max(
-        ray.frequency_hz
-        * max(
-            length * (front + ray.horizontal_slowness),
-            width * front + max(height * ray.vertical_slowness, width * ray.horizontal_slowness),
+class Heard:
+    """The wavelets of each ray of each path, the direct ray first."""
+
+    def __init__(self, paths: Iterable[list[RayWavelets]]) -> None:
+        rays = list(paths)
+        self.kernels = [[ray.kernel for ray in path] for path in rays]
+        self._hz, self._flat, self._steep = np.transpose(
+            [(ray.frequency_hz, ray.horizontal_slowness, ray.vertical_slowness) for ray, *_ in rays]
         )
-        for ray in rays
-    )
-    return max(6, math.ceil(2 * math.pi * cycles / _PHASE_STEP))
+
+    def enough_points(self, radiator: Radiator) -> int:
+        """Points per side for which doubling changes a trace by under 1%."""
+        cells, front = radiator.subfaults, 1 / radiator.front.velocity_km_s
+        side = max(cells.length_km.max(), width := cells.width_km.max())
+        down_s = width * front + cells.height_km.max() * self._steep
+        cycles = (self._hz * np.maximum(side * (front + self._flat), down_s)).max()
+        return max(6, math.ceil(2 * math.pi * cycles / _PHASE_STEP))
 
 
 def _kernel_points(radiator: Radiator, per_side: int) -> assembly.Points:
@@ -105,14 +108,16 @@ def _kernel_points(radiator: Radiator, per_side: int) -> assembly.Points:
             f"{_MOST_POINTS:,}. Lower fault.points_per_side or the high corner of data.band_hz."
         )
     rows = cover(cells, radiator.front, crust, per_side)
-    label = rows.subfault * len(crust.layers) + rows.layer
-    runs = np.flatnonzero(np.diff(label, prepend=-1, append=-1))
-    first_run = np.searchsorted(rows.subfault[runs[:-1]], np.arange(len(cells) + 1))
-    depth = rows.position_km[:, 0, 2] - crust.tops_km[rows.layer]
     tensors = radiator.directions @ cells.unit_tensors.reshape(-1, 2, 9)
     tensors = tensors if radiator.tensors is None else radiator.tensors
     return assembly.Points(
-        first_run, runs, rows.layer, rows.moment_nm, depth, rows.position_km, rows.time_s, tensors
+        rows.subfault,
+        rows.layer,
+        rows.moment_nm,
+        rows.position_km,
+        rows.time_s,
+        crust.tops_km,
+        tensors,
     )
 
 
@@ -122,33 +127,34 @@ class BodyWaveGreens:
     def __init__(self, paths: Sequence[Path], band: Band, padding: int = 1) -> None:
         self.paths, self.band, self.padding = tuple(paths), band, padding
         self.samples = np.array([path.samples for path in paths], dtype=np.int64)
-        self._kept: dict[object, list[list[RayWavelets]]] = {}
+        self._shortest = int(self.samples.min())
+        self._leads_s = np.array([[path.lead_s] for path in paths], dtype=float)
+        self._kept: dict[object, Heard] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.paths, self.band, self.padding)
 
-    def wavelets(self, radiator: Radiator, medium: Medium) -> list[list[RayWavelets]]:
+    def wavelets(self, radiator: Radiator, medium: Medium) -> Heard:
         """The wavelets of each ray of each path."""
         crust, depth, triangle = radiator.crust, radiator.depth_km, radiator.windows.triangle_s
         span = radiator.layer_span if medium.method == "layered" else (0, len(crust.layers) - 1)
         key = medium, crust, depth, triangle, span
         found = self._kept.get(key)
         if found is None:
-            found = [
+            found = Heard(
                 [
                     ray_wavelets(arrival, self.band, triangle, span, self.padding)
                     for arrival in arrivals(medium, crust, depth, path)
                     if is_heard(arrival, self.band)
                 ]
                 for path in self.paths
-            ]
+            )
             self._kept = dict([*self._kept.items(), (key, found)][-_KEPT_WAVELET_SETS:])
         return found
 
     def points_per_side(self, radiator: Radiator, medium: Medium) -> int:
         """As many as were asked for, or else enough."""
-        direct = (rays[0] for rays in self.wavelets(radiator, medium))
-        return radiator.points_per_side or enough_points(radiator, direct)
+        return radiator.points_per_side or self.wavelets(radiator, medium).enough_points(radiator)
 
     def point_values(self, radiator: Radiator, medium: Medium) -> int:
         """How many numbers the point sources take while a matrix is built."""
@@ -157,24 +163,24 @@ class BodyWaveGreens:
 
     def matrix(self, radiator: Radiator, medium: Medium) -> ShiftedMatrix | TrimmedMatrix:
         """Samples in m or m/s for 1 m of slip in each (window, subfault, direction)."""
-        wavelets = self.wavelets(radiator, medium)
-        points = _kernel_points(radiator, self.points_per_side(radiator, medium))
-        dt_s = self.band.dt_s
-        windows = padded(radiator.windows, dt_s, int(self.samples.min()))
-        own, shift = window_groups(windows, dt_s, int(self.samples.min()))
+        heard, dt_s = self.wavelets(radiator, medium), self.band.dt_s
+        points = _kernel_points(radiator, radiator.points_per_side or heard.enough_points(radiator))
+        windows = padded(radiator.windows, dt_s, self._shortest)
+        own, shift = window_groups(windows, dt_s, self._shortest)
         groups = windows.count // own
         columns = own * radiator.directions[..., 0].size
-        ends = np.cumsum(columns * (self.samples + (groups - 1) * shift)).tolist()
-        blocks = np.zeros(ends[-1])
-        delays = np.arange(own) * windows.step_s + (groups - 1) * shift * dt_s
+        matrix = ShiftedMatrix(self.samples, columns, groups, shift)
+        delays = self._leads_s + [
+            k * windows.step_s + (groups - 1) * shift * dt_s for k in range(own)
+        ]
 
-        def fill(index: int) -> None:
-            block = blocks[ends[index - 1] if index else 0 : ends[index]].reshape(columns, -1)
-            for ray in wavelets[index]:
-                assembly.assemble(points, ray.kernel, delays + self.paths[index].lead_s, block)
+        def fill(traces: range) -> None:
+            assembly.assemble(
+                points, traces, heard.kernels, delays, matrix.blocks, matrix.block_start
+            )
 
-        thread_map(fill, range(len(self.paths)))
-        matrix = ShiftedMatrix(blocks, self.samples, columns, groups, shift)
+        threads = min(thread_count(), len(self.paths))
+        thread_map(fill, [range(first, len(self.paths), threads) for first in range(threads)])
         if windows == radiator.windows:
             return matrix
         return TrimmedMatrix(matrix, radiator.windows.count * columns // own)

@@ -57,12 +57,12 @@ class Equations:
     def size(self) -> float:
         """‖WA‖²_F."""
         if self.small:
-            return float(np.trace(self.normal))
+            return float(self.normal.trace())
         return float(sum(factor**2 * np.vdot(block, block) for factor, block in self._blocks()))
 
     def product(self, x: Floats) -> Floats:
         """The matrix times x, without forming it."""
-        parts = [term.project(term.predict(x), n * term.weights**2) for term, n in self.pairs]
+        parts = [term.product(x, count) for term, count in self.pairs]
         return np.asarray(np.sum(parts, axis=0))
 
     def penalty(self, smoothing: float, time_smoothing: float = 0.0) -> sparse.csr_array:

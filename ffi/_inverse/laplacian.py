@@ -1,6 +1,7 @@
 """Roughness of slip in space and in time."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -37,7 +38,7 @@ class Roughness:
 
     def penalty(self, space_weight: float, time_weight: float) -> sparse.csr_array:
         """The weighted sum of the two."""
-        matrix = sparse.csr_array(self.pattern)
+        matrix = copy(self.pattern)
         matrix.data = space_weight * self.in_space + time_weight * self.in_time
         return matrix
 

@@ -13,15 +13,21 @@ from scipy import linalg, sparse
 
 from ffi._errors import SolverError
 from ffi._inverse.banded import BandedPenalty, band_solve
-from ffi._inverse.solver import OPTIMAL, require_finite, violation
+from ffi._inverse.solver import OPTIMAL, require_finite
 from ffi._kernels import banded
 from ffi._progress import heartbeat
 from ffi._types import Flags, Floats, Ints
 
-_STOP = 1e-9  # as `violation` measures it
+_STOP = 1e-9  # as `_violation` measures it
 _ROUGH = 1e-3  # of the penalty's norm of the solution: the change that a rough one may yet have
 _ROUNDS, _PIVOTS, _PATIENCE = 60, 60, 5
 _CONJUGATE_STEPS, _INTERIOR_STEPS = 500, 80
+
+
+def _violation(x: Floats, gradient: Floats, scale: Floats) -> float:
+    """How far from optimal x is: the worst gradient that should not be, over its `scale`."""
+    wrong = np.where(x > 0, np.abs(gradient), -gradient) / np.where(scale > 0, scale, np.inf)
+    return float(wrong.max()) if x.min() >= 0 else np.inf
 
 
 class _Factor:
@@ -191,7 +197,7 @@ class LowRankSolver:
         """The minimum for g = `rhs` and c = `row`. A `rough` one serves to align or to compare."""
         row = np.zeros_like(rhs) if row is None else row
         scale = np.sqrt(self._diagonal + row**2) * data_norm
-        require_finite(scale + rhs)
+        require_finite(bool(np.isfinite(scale + rhs).all()))
         slack, least, x = _STOP * scale, np.inf, None
         for _ in range(_ROUNDS):
             if self._trusted or x is None:
@@ -207,7 +213,7 @@ class LowRankSolver:
             gradient, x = true + row * (row @ x) - rhs, x.copy()
             self._finish(x, gradient, row, slack)
             self._lack = gradient + rhs - row * (row @ x) - self._model(x)
-            missed = violation(x, gradient, scale)
+            missed = _violation(x, gradient, scale)
             if missed <= 2 * _STOP or (missed <= OPTIMAL and (rough or missed >= least)):
                 self._x = x
                 return x

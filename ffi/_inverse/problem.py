@@ -69,8 +69,10 @@ class Problem:
 
     def right_side(self) -> tuple[Floats, float]:
         """AᵀW²b and ‖Wb‖, at the present shifts."""
-        rhs = sum(term.rhs(count) for term, count in self._pairs)
-        return np.asarray(rhs), math.sqrt(sum(t.energies() @ count for t, count in self._pairs))
+        (rhs, energy), *others = [term.right_side(count) for term, count in self._pairs]
+        for more_rhs, more_energy in others:
+            rhs, energy = rhs + more_rhs, energy + more_energy
+        return rhs, math.sqrt(energy)
 
     def release(self) -> None:
         """Free the memory of the factor that later solutions would reuse."""
@@ -119,7 +121,7 @@ class Problem:
         """
         sliding = [(term, count) for term, count in self._pairs if term.slides]
         for term, _ in sliding:
-            term.shift(np.zeros_like(term.shifts_s))
+            term.shift(np.zeros(len(term.stations)))
         free = constraints.free
         unknowns = self.solve(free, start, rough=True)
         for _ in range(_ALIGNMENT_ROUNDS if sliding else 0):

@@ -14,16 +14,10 @@ OPTIMAL = 1e-6
 _UNKNOWNS_PER_SWEEP = 300
 
 
-def require_finite(values: Floats) -> None:
+def require_finite(finite: bool) -> None:
     """Refuse equations that hold NaN or infinity."""
-    if not np.isfinite(values).all():
+    if not finite:
         raise SolverError("The equations hold NaN or infinity, so they have no solution.")
-
-
-def violation(x: Floats, gradient: Floats, scale: Floats) -> float:
-    """How far from optimal x is: the worst gradient that should not be, over its `scale`."""
-    wrong = np.where(x > 0, np.abs(gradient), -gradient) / np.where(scale > 0, scale, np.inf)
-    return float(wrong.max()) if x.min() >= 0 else np.inf
 
 
 class Solver:
@@ -40,6 +34,7 @@ class Solver:
         starts, columns = (np.asarray(a, dtype=np.intc) for a in (penalty.indptr, penalty.indices))
         self._quadratic = Quadratic(normal, starts, columns, penalty.data)
         self._start = start.copy() if start is not None and start.size == size else np.zeros(size)
+        self._no_row = np.zeros(size)
         self._free: NDArray[np.uint8] | None = None
 
     def _first_free_set(self, rhs: Floats) -> NDArray[np.uint8]:
@@ -58,21 +53,16 @@ class Solver:
         It is exact even if a `rough` one would do.
         """
         quadratic = self._quadratic
-        row = np.zeros_like(rhs) if row is None else row
-        scale = np.sqrt(np.maximum(quadratic.diagonal, 0) + row**2) * data_norm
-        require_finite(scale + rhs)
-
-        def missed(x: Floats) -> float:
-            return violation(x, quadratic.gradient(x, rhs, row), scale)
-
+        row = self._no_row if row is None else row
+        require_finite(quadratic.is_finite(rhs, row, data_norm))
         if self._free is None:
             self._free = self._first_free_set(rhs)
         x = quadratic.pivot(rhs, row, self._free, _STOP * data_norm)
-        if x is None or not missed(x) <= 100 * _STOP:
+        if x is None or quadratic.violation(x, rhs, row, data_norm) > 100 * _STOP:
             x = quadratic.lawson_hanson(rhs, row, _STOP * data_norm / 100)
-            if not missed(x) <= OPTIMAL:
+            if (missed := quadratic.violation(x, rhs, row, data_norm)) > OPTIMAL:
                 raise SolverError(
-                    f"The solution misses the optimality conditions by {missed(x):.1e}. "
+                    f"The solution misses the optimality conditions by {missed:.1e}. "
                     "Raise inversion.smoothing, or use fewer subfaults or windows."
                 )
             self._free[:] = x > 0

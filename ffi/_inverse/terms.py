@@ -33,6 +33,7 @@ class Term(ABC):
     ) -> None:
         self.stations, self.sizes, self.scale = stations, sizes, scale
         self.unit_weights, self.weights = unit_weights, scale * unit_weights
+        self.squared_weights = self.weights**2
         self.samples, self._starts = int(sizes.sum()), np.cumsum(sizes) - sizes
         self.shifts_s: Floats = np.zeros(len(stations))
 
@@ -73,13 +74,18 @@ class Term(ABC):
         """The sum over each unit of values given for every row."""
         return np.add.reduceat(values, self._starts)
 
-    def rhs(self, counts: Floats) -> Floats:
-        """AᵀW²b."""
-        return self.project(self.observed, counts * self.weights**2)
+    def right_side(self, counts: Floats) -> tuple[Floats, float]:
+        """AᵀW²b and ‖Wb‖²."""
+        rhs = self.project(self.observed, counts * self.squared_weights)
+        return rhs, float(self.energies() @ counts)
+
+    def product(self, unknowns: Floats, counts: Floats) -> Floats:
+        """AᵀW²Ax."""
+        return self.project(self.predict(unknowns), counts * self.squared_weights)
 
     def energies(self) -> Floats:
         """‖Wb‖² of each unit."""
-        return self.per_unit(self.observed**2) * self.weights**2
+        return self.per_unit(self.observed**2) * self.squared_weights
 
     def misfits(self, unknowns: Floats) -> Floats:
         """‖W(Ax − b)‖² of each unit."""
@@ -92,12 +98,19 @@ class Term(ABC):
 
     def variance_reduction(self, unknowns: Floats) -> float:
         """1 − Σr²/Σd² over all its rows, with their weights."""
-        misfit = self.misfits_of(self.predict(unknowns), 1.0).sum()
+        return self._reduction_of(self.predict(unknowns))
+
+    def _reduction_of(self, predicted: Floats) -> float:
+        misfit = self.misfits_of(predicted, 1.0).sum()
         return float(1 - misfit / self.misfits_of(np.zeros(self.samples), 1.0).sum())
 
     def variance_reductions(self, unknowns: Floats) -> Floats:
         """The fits that a result's mean is taken over."""
-        return np.array([self.variance_reduction(unknowns)])
+        return self.reductions_of(self.predict(unknowns))
+
+    def reductions_of(self, predicted: Floats) -> Floats:
+        """The same for a prediction."""
+        return np.array([self._reduction_of(predicted)])
 
     def gains(self, unknowns: Floats) -> Floats:
         """The factor by which each unit exceeds its prediction, where that biases the moment."""

@@ -8,6 +8,7 @@ import numpy as np
 from ffi._data.traces import OVERSAMPLING, Trace
 from ffi._inverse.matrices import TraceMatrix
 from ffi._inverse.terms import Slide, Term
+from ffi._kernels.shifted import ShiftedMatrix
 from ffi._kernels.sliding import Records
 from ffi._types import Flags, Floats, Ints
 
@@ -24,8 +25,8 @@ class WaveData:
         self.samples = np.array([trace.path.samples for trace in traces], dtype=np.int64)
         self.stations = tuple(trace.label for trace in traces)
         self.dt_s = np.array([trace.band.dt_s for trace in traces])
-        self.fine_step_s = self.dt_s / OVERSAMPLING
-        self.max_shift_s = np.array([trace.max_shift_s for trace in traces])
+        self.max_shift_s = np.array([trace.max_shift_s for trace in traces], dtype=float)
+        self.slides = bool(self.max_shift_s.any())
         self.azimuths_deg = np.array([trace.path.azimuth_deg for trace in traces])
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -40,8 +41,24 @@ class WaveData:
         for row, record in zip(table, records, strict=True):
             row[OVERSAMPLING : OVERSAMPLING + record.size] = record
         margins = np.array([trace.margin + OVERSAMPLING for trace in self.traces], dtype=np.int64)
-        phases = table.reshape(len(records), length, OVERSAMPLING).swapaxes(1, 2)
-        return Records(np.ascontiguousarray(phases), margins, self.samples)
+        return Records(
+            table,
+            OVERSAMPLING,
+            margins,
+            self.samples,
+            self.dt_s / OVERSAMPLING,
+            self.max_shift_s,
+            self.onset_samples,
+            _NEAR_CYCLES * self.cycle_s,
+            _CLEAR_ONSET,
+        )
+
+    @cached_property
+    def unshifted(self) -> Floats:
+        """Every window with no shift. All terms share it, so it cannot be changed."""
+        windows = self.records.windows(np.zeros(len(self.traces)), 1.0)
+        windows.flags.writeable = False
+        return windows
 
     @cached_property
     def onset_samples(self) -> Ints:
@@ -67,31 +84,23 @@ class WaveData:
 class WaveTerm(Term):
     """Traces and their matrix. Alignment slides the records, so the matrix never changes."""
 
-    coda_follows: Flags | None = None  # the windows that open with a pulse, and go on into coda
-
     def __init__(self, data: WaveData, matrix: TraceMatrix, scale: float = 1.0) -> None:
         super().__init__(data.stations, data.samples, data.weights, scale)
         self.data, self.matrix = data, matrix
-        self.azimuths_deg, self.slides = data.azimuths_deg, bool(data.max_shift_s.any())
-        self._sign = 1.0
-        self.shift(self.shifts_s)
+        self.azimuths_deg, self.slides = data.azimuths_deg, data.slides
+        # The windows that open with a pulse, and go on into coda.
+        self.coda_follows: Flags = np.zeros(len(data.traces), dtype=bool)
+        self._sign, self.observed = 1.0, data.unshifted
+        self._projected: tuple[Floats | None, ...] = None, None, None  # b, counts and AᵀW²b
+        self._rounds = 0  # of alignment, since the shifts were set
 
     def shift(self, shifts_s: Floats) -> None:
-        self.shifts_s = shifts_s
-        self.observed = self._sign * self.data.records.windows(shifts_s / self.data.fine_step_s)
+        self.shifts_s, self._rounds = shifts_s, 0
+        self.observed = self.data.records.windows(shifts_s, self._sign)
 
     def reverse(self) -> None:
         self._sign = -self._sign
         self.shift(self.shifts_s)
-
-    def _search(
-        self, synthetics: Floats, lowest_s: Floats, highest_s: Floats, samples: Ints
-    ) -> tuple[Floats, Floats]:
-        step = self.data.fine_step_s
-        shifts, match = self.data.records.best_shifts(
-            self._sign * synthetics, lowest_s / step, highest_s / step, samples
-        )
-        return shifts * step, match
 
     def best_shifts(self, synthetics: Floats) -> tuple[Floats, Floats]:
         """The bounded shifts in s that match synthetics best, and their correlations.
@@ -99,27 +108,39 @@ class WaveTerm(Term):
         Where the bound would let a record reach the wrong cycle, a clear onset picks the cycle, and
         the whole window only the place within it: coda is loud, and ill modelled.
         """
-        data = self.data
-        lowest, highest = -data.max_shift_s, data.max_shift_s
-        if self.coda_follows is not None:
-            near = _NEAR_CYCLES * data.cycle_s
-            onset, match = self._search(synthetics, lowest, highest, data.onset_samples)
-            led = self.coda_follows & (highest > near) & (match > _CLEAR_ONSET)
-            lowest = np.where(led, np.maximum(onset - near, lowest), lowest)
-            highest = np.where(led, np.minimum(onset + near, highest), highest)
-        return self._search(synthetics, lowest, highest, data.samples)
+        return self.data.records.best_shifts(synthetics, self._sign, self.coda_follows)
 
     def align(self, unknowns: Floats, counts: Floats) -> Slide:
-        synthetics = self.predict(unknowns)
-        before = float(self.misfits_of(synthetics) @ counts)
-        shifts, _ = self.best_shifts(synthetics)
-        moved = np.abs((shifts - self.shifts_s) / self.data.dt_s).max()
-        self.shift(shifts)
-        return Slide(moved, 1 - float(self.misfits_of(synthetics) @ counts) / max(before, 1e-300))
+        shifted = self.matrix if isinstance(self.matrix, ShiftedMatrix) else None
+        self._rounds += 1
+        self.shifts_s, self.observed, moved, before, after, rhs = self.data.records.align(
+            shifted,
+            unknowns if shifted else self.predict(unknowns),
+            self._sign,
+            self.coda_follows,
+            self.shifts_s,
+            self.observed,
+            counts * self.squared_weights,
+            self._rounds % 2 == 1,
+        )
+        self._projected = self.observed, counts, rhs
+        return Slide(moved, 1 - after / max(before, 1e-300))
+
+    def right_side(self, counts: Floats) -> tuple[Floats, float]:
+        factors, (observed, known_counts, rhs) = counts * self.squared_weights, self._projected
+        if rhs is None or observed is not self.observed or known_counts is not counts:
+            rhs = self.project(self.observed, factors)
+            self._projected = self.observed, counts, rhs
+        return rhs, self.data.records.energy(self.observed, factors)
+
+    def product(self, unknowns: Floats, counts: Floats) -> Floats:
+        if isinstance(self.matrix, ShiftedMatrix):
+            return self.matrix.product(unknowns, counts * self.squared_weights)
+        return super().product(unknowns, counts)
 
     def normal(self, counts: Floats, onto: Floats | None) -> Floats:
         out = np.empty((self.matrix.shape[1],) * 2)
-        self.matrix.normal(counts * self.weights**2, out)
+        self.matrix.normal(counts * self.squared_weights, out)
         return out if onto is None else np.add(onto, out, out=onto)
 
     def blocks(self, counts: Floats) -> Iterator[tuple[float, Floats]]:
@@ -142,9 +163,9 @@ class WaveTerm(Term):
             parts.append(np.fft.irfft(spectrum, part.size) * random.choice([-1, 1]))
         return np.concatenate(parts)
 
-    def variance_reductions(self, unknowns: Floats) -> Floats:
+    def reductions_of(self, predicted: Floats) -> Floats:
         """1 − Σr²/Σd² of each trace."""
-        misfits = self.per_unit((self.predict(unknowns) - self.observed) ** 2)
+        misfits = self.per_unit((predicted - self.observed) ** 2)
         return 1 - misfits / np.maximum(self.per_unit(self.observed**2), 1e-300)
 
     def gains(self, unknowns: Floats) -> Floats:

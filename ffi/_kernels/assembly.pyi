@@ -5,13 +5,12 @@ PADDING: int
 class Points:
     def __init__(
         self,
-        first_run: Ints,
-        runs: Ints,
+        subfault: Ints,
         layer: Ints,
         moment: Floats,
-        depth_in_layer: Floats,
         position: Floats,
         time: Floats,
+        tops: Floats,
         tensors: Floats,
     ) -> None: ...
 
@@ -28,4 +27,11 @@ class Wavelets:
         dt: float,
     ) -> None: ...
 
-def assemble(points: Points, ray: Wavelets, delays: Floats, out: Floats) -> None: ...
+def assemble(
+    points: Points,
+    traces: range,
+    rays: list[list[Wavelets]],
+    delays: Floats,
+    blocks: memoryview,
+    starts: memoryview,
+) -> None: ...

@@ -1,7 +1,8 @@
 """Fault planes, how they join, and how the front crosses them."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,8 @@ from ffi._source.subfaults import Subfaults, plane_axes
 from ffi._types import Floats
 
 Edge = Literal["start", "end", "top", "bottom"]
+
+_axes = lru_cache(maxsize=64)(plane_axes)
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Segment:
 
     def point(self, along_km: float | Floats, down_km: float | Floats) -> Floats:
         """East, north and depth of places on the plane."""
-        along, down = plane_axes(self.strike, self.dip)
+        along, down = _axes(self.strike, self.dip)
         offset = np.multiply.outer(along_km, along) + np.multiply.outer(down_km, down)
         return np.asarray(self.corner_km + offset)
 
@@ -72,7 +75,7 @@ class Segment:
         row, column = np.divmod(np.arange(count), self.shape[0])
         length, width = self.length_km / self.shape[0], self.width_km / self.shape[1]
         center = self.point((column + 0.5) * length, (row + 0.5) * width)
-        constants = (np.full(count, float(v)) for v in (self.strike, self.dip, length, width))
+        constants = np.array([[self.strike], [self.dip], [length], [width]], float).repeat(count, 1)
         return Subfaults(np.full(count, index), column, row, center, *constants)
 
 
@@ -95,8 +98,8 @@ class Fault:
         """
         basis = np.zeros((len(self.segments), max(len(s.rakes) for s in self.segments), 2))
         for index, segment in enumerate(self.segments):
-            rakes = np.radians(segment.rakes)
-            basis[index, : rakes.size] = np.column_stack([np.cos(rakes), np.sin(rakes)])
+            for direction, rake in enumerate(map(math.radians, segment.rakes)):
+                basis[index, direction] = math.cos(rake), math.sin(rake)
         return basis[self.subfaults.segment]
 
     @property

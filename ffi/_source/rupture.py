@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ffi._kernels import points
 from ffi._types import Floats, Ints
 from ffi._views.text import Brief
 
@@ -32,9 +33,8 @@ class Front(Brief):
 
     def at(self, points_km: Floats, subfault: Ints, center_km: Floats) -> Floats:
         """Arrival times at points of shape (rows, points, 3), each row within one subfault."""
-        start = (
-            self.time_s - np.linalg.norm(center_km - self.origin_km, axis=1) / self.velocity_km_s
+        places, center, time, origin = (
+            np.asarray(a, dtype=float) for a in (points_km, center_km, self.time_s, self.origin_km)
         )
-        offset = points_km - self.origin_km[subfault, None]
-        distance = np.sqrt(np.einsum("rpk,rpk->rp", offset, offset))
-        return start[subfault, None] + distance / self.velocity_km_s
+        owner = np.asarray(subfault, dtype=np.int64)
+        return points.onsets(places, owner, center, time, origin, 1 / self.velocity_km_s)

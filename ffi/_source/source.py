@@ -29,7 +29,7 @@ class Source:
     windows: Windows
     points_per_side: int | None = None  # None: enough for the band
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         """Windows, subfaults and rake directions."""
         segments = self.fault.segments

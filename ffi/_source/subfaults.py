@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from ffi._types import Floats, Ints
 from ffi._views.text import Brief
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def plane_axes(strike: ArrayLike, dip: ArrayLike) -> tuple[Floats, Floats]:
     """Unit vectors along strike and down dip, as (east, north, down). Angles are in degrees."""
@@ -34,9 +36,15 @@ class Subfaults(Brief):
     length_km: Floats
     width_km: Floats
 
+    def __post_init__(self) -> None:
+        for name in ("center_km", "length_km", "width_km"):  # the kernels take only doubles
+            vars(self)[name] = np.asarray(vars(self)[name], dtype=float)
+
     @classmethod
     def concatenate(cls, parts: Sequence["Subfaults"]) -> "Subfaults":
         """Several tables, one after another."""
+        if len(parts) == 1:
+            return parts[0]
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
     def __len__(self) -> int:
@@ -56,6 +64,11 @@ class Subfaults(Brief):
     def axes(self) -> tuple[Floats, Floats]:
         """Unit vectors along strike and down dip, each (subfaults, 3)."""
         return plane_axes(self.strike, self.dip)
+
+    @cached_property
+    def height_km(self) -> Floats:
+        """How far each subfault's bottom lies below its top."""
+        return self.width_km * self.axes[1][:, 2]
 
     @property
     def corners_km(self) -> Floats:
@@ -79,6 +92,8 @@ class Subfaults(Brief):
         """Unit moment tensors for rakes 0 and 90: (subfaults, 2, 3, 3) in east, north, down."""
         along, down = self.axes
         # East, north, down is left-handed, so this product points into the hanging wall.
-        normal = np.cross(along, down)
-        couples = np.stack([along, -down], axis=1)[..., None] * normal[:, None, None]
+        normal = along[:, _NEXT] * down[:, _LAST] - along[:, _LAST] * down[:, _NEXT]
+        couples = np.empty((len(along), 2, 3, 3))
+        couples[:, 0], couples[:, 1] = along[..., None], -down[..., None]
+        couples *= normal[:, None, None]
         return couples + couples.swapaxes(-1, -2)

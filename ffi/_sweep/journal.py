@@ -30,8 +30,8 @@ class Journal:
         try:
             if text == "\n":
                 self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("a", encoding="ascii") as stream:
-                stream.write(text)
+            with self.path.open("ab") as stream:
+                stream.write(text.encode("ascii"))
         except OSError as error:
             raise InputError(
                 f"Cannot save trials in {self.path.parent}: {error.strerror}. Make room, or "

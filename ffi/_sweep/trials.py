@@ -3,9 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 from typing import Any
-
-import numpy as np
 
 from ffi._config.build import build_crust
 from ffi._config.schema import Config
@@ -20,6 +19,7 @@ from ffi._run.solve import Solved, require_slip
 from ffi._types import Floats
 
 _CRUST_KEYS = ("earth.crust", "earth.receiver_crust")
+_KEPT_TABLES = 1000
 
 
 def crust_files(config: Config, plan: SweepPlan | None = None) -> dict[str, Any]:
@@ -56,6 +56,26 @@ class Trials:
         """The config without the tables that no trial reads, which are slow to validate."""
         return self.config.with_changes({"sweep": None, "synthetic": None})
 
+    @cached_property
+    def _tables(self) -> dict[str, Any]:
+        """Validated tables by their changes. In a grid, many trials share each."""
+        return {}
+
+    def _lean_trial(self, changes: dict[str, Any]) -> Config:
+        """The lean config with some changes, validating only the tables not met before."""
+        by_table: dict[str, list[tuple[str, Any]]] = {}
+        for change in changes.items():
+            by_table.setdefault(change[0].partition(".")[0], []).append(change)
+        keys = {name: repr(own) for name, own in by_table.items()}
+        known = {name: self._tables.get(key) for name, key in keys.items()}
+        if all(table is not None for table in known.values()):
+            return self._lean_config.model_copy(update=known)
+        config = self._lean_config.with_changes(changes)
+        if len(self._tables) > _KEPT_TABLES:
+            self._tables.clear()
+        self._tables.update({key: getattr(config, name) for name, key in keys.items()})
+        return config
+
     def solve(self, number: int, lean: bool = False) -> Solved:
         """Invert one trial. Unless `lean`, its config is complete enough to repeat it."""
         changes = self.plan.trial(number)[1]
@@ -72,7 +92,7 @@ class Trials:
             name = changes.get(key, getattr(self.config.earth, key.partition(".")[2]))
             if isinstance(name, str) and name in self.crusts:
                 changes[key] = self.crusts[name]
-        config = (self._lean_config if lean else self.config).with_changes(changes)
+        config = self._lean_trial(changes) if lean else self.config.with_changes(changes)
         setup = build_setup(config)
         problem = Problem(setup.source, self.observations.terms(setup))
         unknowns = problem.solve_aligned(setup.constraints, self.start)
@@ -89,20 +109,21 @@ class Trials:
         fits: dict[str, list[float]] = {}
         reductions: dict[bool, list[float]] = {True: [], False: []}
         for (data, term), scale in zip(solved.parts, self.scales, strict=True):
-            misfits.append(term.misfits_of(term.predict(unknowns), scale))
-            reductions[bool(data.candidates)] += term.variance_reductions(unknowns).tolist()
+            predicted = term.predict(unknowns)
+            misfits.append(term.misfits_of(predicted, scale))
+            reductions[bool(data.candidates)] += term.reductions_of(predicted).tolist()
             for name, scores in data.scores(term, unknowns).items():
                 fits.setdefault(name, []).extend(scores)
         overall = reductions[True] or reductions[False]  # as `Result.variance_reduction`
         stations = self.observations.stations.total(misfits)
         freedom = degrees_of_freedom(problem, unknowns)
-        model = solved.setup.source.slip_model(unknowns)
+        model, misfit = solved.setup.source.slip_model(unknowns), float(stations.sum())
         return {
-            "residual_norm": math.sqrt(stations.sum()),
-            "variance": float(stations.sum() / freedom),
-            "variance_reduction": float(np.mean(overall)),
+            "residual_norm": math.sqrt(misfit),
+            "variance": misfit / freedom,
+            "variance_reduction": fmean(overall),
             "moment_nm": model.moment_nm,
             "peak_slip_m": model.peak_slip_m,
-            "fits": {kind: float(np.mean(values)) for kind, values in fits.items()},
+            "fits": {kind: fmean(values) for kind, values in fits.items()},
             "stations": (stations / freedom).tolist(),
         }

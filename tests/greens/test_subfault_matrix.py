@@ -8,7 +8,7 @@ from reference import reference_matrix
 from ffi._data.band import Band
 from ffi._earth.crust import Crust
 from ffi._earth.rays import find_ray
-from ffi._greens.body_waves import BodyWaveGreens, Radiator, enough_points
+from ffi._greens.body_waves import BodyWaveGreens, Radiator
 from ffi._greens.propagation import Medium
 from ffi._source.rupture import Windows
 
@@ -53,9 +53,7 @@ def test_doubling_the_points_changes_a_trace_by_under_a_percent(
     source = plane_source(ANATOLIA, 10, mechanism, size_km, shape, Windows(1, triangle_s, 0))
     paths = some_paths(band.dt_s, 60)
     radiator = Radiator.from_source(source)
-    default = enough_points(
-        radiator, (r[0] for r in BodyWaveGreens(paths, band).wavelets(radiator, MEDIUM))
-    )
+    default = BodyWaveGreens(paths, band).points_per_side(radiator, MEDIUM)
     for path in paths:
         once, twice = (
             dense(subfault_matrix(replace(source, points_per_side=n), MEDIUM, [path], band))

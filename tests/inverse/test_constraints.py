@@ -126,7 +126,7 @@ def test_the_moment_term_reaches_a_general_optimisers_minimum(small, target, wei
     changes = {"inversion.moment_weight": weight, "inversion.moment_nm": target * free_nm or None}
     ours = solve_config(config.with_changes(changes)).unknowns
     matrix = problem.equations.normal + problem.penalty(free.setup.constraints).toarray()
-    rhs, energy = problem.terms[0].rhs(problem.counts[0]), problem.terms[0].energies().sum()
+    rhs, energy = problem.terms[0].right_side(problem.counts[0])
 
     def objective(x):
         ratio = source.slip_model(x).moment_nm / free_nm

@@ -66,8 +66,8 @@ class NearFieldGreens:
         """Samples in m or m/s for 1 m of slip in each (window, subfault, direction)."""
         plan, windows, dt_s = self._source_plan(source), source.windows, self.band.dt_s
         own, shift, columns, lengths = self._layout(source)
-        groups, ends = windows.count // own, np.cumsum(columns * lengths)
-        blocks = np.empty(ends[-1])
+        groups = windows.count // own
+        matrix = ShiftedMatrix(self.samples, columns, groups, shift)
         cells, frame = source.fault.subfaults, plan.frame
         tensors = source.fault.directions @ cells.unit_tensors.reshape(-1, 2, 9)
         pulse = triangle_spectrum(frame.laplace, windows.triangle_s)
@@ -76,14 +76,13 @@ class NearFieldGreens:
         def fill(item: tuple[int, NDArray[np.complex64]]) -> None:
             index, spectra = item
             length, start_s = int(lengths[index]), self.receivers[index].start_s
-            block = blocks[ends[index] - columns * length : ends[index]].reshape(own, -1, length)
             shaped = spectra.reshape(-1, pulse.size) * pulse
-            for window, delay_s in zip(block, delays, strict=True):
+            for window, delay_s in zip(np.split(matrix.own(index), own), delays, strict=True):
                 window[:] = frame.series(shaped, start_s - delay_s, length)
 
         for batch in self._spectra(plan, tensors, source.points_per_side):
             thread_map(fill, batch)
-        return ShiftedMatrix(blocks, self.samples, columns, groups, shift)
+        return matrix
 
     def matrix_values(self, source: Source) -> float:
         """How many 8-byte numbers are held at the peak, the table included."""

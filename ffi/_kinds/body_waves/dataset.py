@@ -41,6 +41,8 @@ class BodyWaveDataset(WaveformDataset):
         bands = list(dict.fromkeys(trace.band for trace in used))
         self.owner = np.array([bands.index(trace.band) for trace in used])
         self.greens = [BodyWaveGreens([t.path for t in used if t.band == b], b) for b in bands]
+        # Not P: its depth phases are well modelled, and often louder than its onset.
+        self._coda_follows = np.array([trace.path.phase == "SH" for trace in used])
 
     def share(self, config: Config) -> None:
         return None
@@ -62,8 +64,7 @@ class BodyWaveDataset(WaveformDataset):
 
     def term(self, setup: Setup, scale: float) -> WaveTerm:
         term = super().term(setup, scale)
-        # Not P: its depth phases are well modelled, and often louder than its onset.
-        term.coda_follows = np.array([trace.path.phase == "SH" for trace in self.data.traces])
+        term.coda_follows = self._coda_follows
         return term
 
     def signal(self, setup: Setup, model: SlipModel) -> Floats:
