@@ -86,13 +86,15 @@ cdef class ShiftedMatrix:
         padded[:, self.length(trace):] = 0
         return padded[:, :self.length(trace)]
 
+    def stored(self, Py_ssize_t trace):
+        """A trace's block, and the column at which each group starts in it."""
+        starts = [back * self.shift for back in range(self.groups - 1, -1, -1)]
+        return self.padded(trace)[:, :self.length(trace)], starts
+
     def block(self, Py_ssize_t trace):
         """One trace's rows, transposed: (unknowns, samples)."""
-        own, samples = self.padded(trace), self.samples[trace]
-        if self.groups == 1:
-            return own[:, :samples]
-        starts = range((self.groups - 1) * self.shift, -1, -self.shift)
-        return np.concatenate([own[:, start:start + samples] for start in starts])
+        own, starts = self.stored(trace)
+        return np.concatenate([own[:, start:start + self.samples[trace]] for start in starts])
 
     cdef void predict(
         self, Py_ssize_t trace, const double* x, double* work, double* out

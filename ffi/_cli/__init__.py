@@ -1,5 +1,7 @@
 """The ``ffi`` command: a thin layer over the public functions."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -11,6 +13,8 @@ import ffi
 from ffi._cli import dispersion, fetch, ground, inspect, invert, refine, start
 from ffi._errors import InputError, SolverError
 from ffi._progress import log
+
+_OBJECTS_PER_COLLECTION = 30_000
 
 app = typer.Typer(
     add_completion=False,
@@ -55,6 +59,9 @@ def main() -> None:
     """Run the command line. Bad input ends with status 2, and any other failure with 1."""
     # Idle BLAS threads would otherwise spin for 0.1 s after every call.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+    # Most objects here come from imports and live to the end, so looking for cycles is waste.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

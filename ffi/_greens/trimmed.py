@@ -1,5 +1,7 @@
 """A matrix that was built with spare time windows, so that they repeat in whole groups."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ffi._kernels.shifted import ShiftedMatrix
@@ -15,8 +17,17 @@ class TrimmedMatrix:
     def block(self, trace: int) -> Floats:
         return self.whole.block(trace)[: self.shape[1]]
 
+    def stored(self, trace: int) -> tuple[Floats, Sequence[int]]:
+        return self.whole.stored(trace)
+
+    def _padded(self, x: Floats) -> Floats:
+        return np.concatenate([x, np.zeros(self.whole.shape[1] - x.size)])
+
     def multiply(self, x: Floats) -> Floats:
-        return self.whole.multiply(np.pad(x, (0, self.whole.shape[1] - x.size)))
+        return self.whole.multiply(self._padded(x))
+
+    def product(self, x: Floats, weights: Floats) -> Floats:
+        return self.whole.product(self._padded(x), weights)[: self.shape[1]]
 
     def project(self, values: Floats, weights: Floats) -> Floats:
         return self.whole.project(values, weights)[: self.shape[1]]

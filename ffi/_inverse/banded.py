@@ -33,6 +33,6 @@ class BandedPenalty:
         return band
 
 
-def band_solve(band: Floats, values: Floats, transposed: bool = False) -> Floats:
-    """L⁻¹ or L⁻ᵀ times a few columns."""
-    return np.asarray(lapack.dtbtrs(band.T, values, trans="N" if transposed else "T")[0])
+def band_solve(band: Floats, values: Floats) -> Floats:
+    """(LLᵀ)⁻¹ times a vector, or a few columns."""
+    return np.asarray(lapack.dpbtrs(band.T, values)[0]) if values.size else values

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import linalg, sparse
 
 from ffi._inverse.banded import BandedPenalty
+from ffi._inverse.blocks import Block
 from ffi._inverse.laplacian import roughness
 from ffi._inverse.low_rank import LowRankSolver, unbounded_response
 from ffi._inverse.memory import DENSE_RANK, dense_fits, is_small
@@ -23,6 +26,7 @@ AnySolver = Solver | LowRankSolver
 # and the most that it may lack.
 _KEPT, _TOLERATED = 0.15, 0.4
 _CHEAP_RANK = 300
+_FORESIGHT = 10  # a spectrum for this much less smoothing costs less than a second one
 
 
 class Equations:
@@ -35,10 +39,13 @@ class Equations:
         counts: Sequence[Floats],
         normal: Floats | None = None,
     ) -> None:
-        self.pairs = list(zip(terms, counts, strict=True))
+        self._source, self.pairs = source, list(zip(terms, counts, strict=True))
         self.roughness, self.unknowns = roughness(source), math.prod(source.shape)
-        self._normal = normal
+        self._windows, self._cells = source.shape[0], math.prod(source.shape[1:])
+        self._normal, self.foreseen = normal, math.inf  # a smoothing that will be asked for later
         self._spectrum: Spectrum | None = None
+        # The spectrum and size of some of the units, and the counts of the rest.
+        self._part: tuple[Spectrum, float, list[Floats]] | None = None
         self.small = normal is not None or is_small(self.unknowns)
 
     @property
@@ -50,15 +57,24 @@ class Equations:
         assert self._normal is not None
         return self._normal
 
-    def _blocks(self) -> Iterator[tuple[float, Floats]]:
-        return (block for term, count in self.pairs for block in term.blocks(count))
+    def _blocks(self, counts: Sequence[Floats] | None = None) -> Iterator[Block]:
+        for index, (term, count) in enumerate(self.pairs):
+            yield from term.blocks(count if counts is None else counts[index])
+
+    def completed(self) -> "Equations":
+        """The equations of every unit, if these leave some out. They build on this spectrum."""
+        terms, ones = [term for term, _ in self.pairs], [np.ones_like(c) for _, c in self.pairs]
+        whole = Equations(self._source, terms, ones)
+        if self._spectrum and self._spectrum.complete:
+            whole._part = self._spectrum, self.size, [1 - count for _, count in self.pairs]
+        return whole
 
     @cached_property
     def size(self) -> float:
         """‖WA‖²_F."""
         if self.small:
             return float(self.normal.trace())
-        return float(sum(factor**2 * np.vdot(block, block) for factor, block in self._blocks()))
+        return sum(block.energy(self._windows, self._cells) for block in self._blocks())
 
     def product(self, x: Floats) -> Floats:
         """The matrix times x, without forming it."""
@@ -75,11 +91,21 @@ class Equations:
         if known is None or (known.complete and known.floor > _TOLERATED * smoothing**2):
             # A search that has once gone lower is likely to go on.
             floor = _KEPT * smoothing**2 / (1 if known is None else 6)
+            if smoothing / _FORESIGHT < self.foreseen < smoothing:
+                floor = min(floor, _KEPT * self.foreseen**2)
             self._spectrum = known = None
-            known = self._spectrum = decompose(
-                self._blocks(), BandedPenalty(self.penalty(1.0)), floor
-            )
+            known = self._spectrum = self._decomposed(floor)
         return known
+
+    def _decomposed(self, floor: float) -> Spectrum:
+        window = BandedPenalty(self.penalty(1.0)[: self._cells, : self._cells])
+        part, self._part = self._part, None
+        if part is None or part[0].floor > floor or not part[0].values.size:
+            return decompose(self._blocks(), window, self._windows, floor)
+        known, size, rest = part
+        blocks = chain([Block(1.0, known.columns, [0], known.values.size)], self._blocks(rest))
+        whole = decompose(blocks, window, self._windows, floor)
+        return replace(whole, dropped=np.r_[whole.dropped, known.dropped * size / self.size])
 
     def _is_dense(self, smoothing: float) -> bool:
         if self.small or not dense_fits(self.unknowns):

@@ -31,38 +31,39 @@ def _violation(x: Floats, gradient: Floats, scale: Floats) -> float:
 
 
 class _Factor:
-    """The model on some unknowns, inverted by Woodbury's formula."""
+    """The model P + BBᵀ on some unknowns, inverted by Woodbury's formula."""
 
     def __init__(
         self, penalty: BandedPenalty, columns: Floats, chosen: Ints, extra: Floats | float = 0.0
     ) -> None:
-        self.chosen, self.band = chosen, penalty.factor(chosen, extra)
-        self.whitened = np.ascontiguousarray(columns[chosen])
-        banded.divide(self.band, self.whitened)
-        core = self.whitened.T @ self.whitened
+        self.chosen, self.columns, self.band = chosen, columns, penalty.factor(chosen, extra)
+        core = banded.gram(self.band, columns, chosen)
         core[np.diag_indices_from(core)] += 1
-        self.core = linalg.cho_factor(core.T, overwrite_a=True, check_finite=False)
+        self.core = linalg.cho_factor(core, overwrite_a=True, check_finite=False)
 
-    def solve(self, sides: Floats) -> Floats:
-        """The model's inverse times columns, with zero in the rows that were not chosen."""
-        out = np.zeros_like(sides)
-        if self.chosen.size:
-            half = band_solve(self.band, sides[self.chosen])
-            if self.whitened.size:
-                seen = linalg.cho_solve(self.core, (half.T @ self.whitened).T, check_finite=False)
-                half -= self.whitened @ seen
-            out[self.chosen] = band_solve(self.band, half, transposed=True)
+    def unsmoothed(self, values: Floats) -> Floats:
+        """P⁻¹ times values, with zero in the rows that were not chosen."""
+        out = np.zeros_like(values)
+        out[self.chosen] = band_solve(self.band, values[self.chosen])
         return out
 
+    def solve(self, values: Floats) -> Floats:
+        """x, the model's inverse times values, over BBᵀx, which comes on the way."""
+        seen = banded.combine(self.columns, self.unsmoothed(values))
+        if seen.size:
+            seen = linalg.cho_solve(self.core, seen, check_finite=False)
+        heard = self.columns @ seen
+        return np.array([self.unsmoothed(values - heard), heard])
+
     def solver(self, row: Floats) -> Callable[[Floats], Floats]:
-        """The inverse with ccᵀ added, by Sherman and Morrison's formula."""
+        """The same with ccᵀ added, by Sherman and Morrison's formula."""
         if not row.any():
-            return lambda values: self.solve(values[:, None])[:, 0]
-        pulled = self.solve(row[:, None])[:, 0]
+            return self.solve
+        pulled = self.solve(row)
 
         def solve(values: Floats) -> Floats:
-            plain = self.solve(values[:, None])[:, 0]
-            return plain - pulled * (row @ plain) / (1 + row @ pulled)
+            plain = self.solve(values)
+            return plain - pulled * (row @ plain[0]) / (1 + row @ pulled[0])
 
         return solve
 
@@ -71,7 +72,8 @@ def unbounded_response(penalty: sparse.csr_array, columns: Floats) -> Callable[[
     """What a linear inversion makes of the data of some models, each a column."""
     band = BandedPenalty(penalty)
     factor = _Factor(band, columns, band.order)
-    return lambda models: factor.solve(columns @ (columns.T @ models))
+    spread = factor.unsmoothed(columns)
+    return lambda models: spread @ linalg.cho_solve(factor.core, columns.T @ models)
 
 
 class LowRankSolver:
@@ -105,7 +107,7 @@ class LowRankSolver:
         return self._product(x) + self._penalty @ x
 
     def _model(self, x: Floats) -> Floats:
-        return self._columns @ (x @ self._columns) + self._band.matrix @ x
+        return self._columns @ banded.combine(self._columns, x) + self._band.matrix @ x
 
     def _factored(self, chosen: Ints, extra: Floats | float = 0.0) -> _Factor:
         self._factor = None
@@ -124,8 +126,8 @@ class LowRankSolver:
         """The model's minimum by block principal pivoting; None if that goes round in circles."""
         fewest, tries = rhs.size + 1, _PATIENCE
         for _ in range(_PIVOTS):
-            x = self._inverse(row)(rhs)
-            gradient = self._model(x) + row * (row @ x) - rhs
+            x, heard = self._inverse(row)(rhs)
+            gradient = heard + self._band.matrix @ x + row * (row @ x) - rhs
             wrong = np.where(self._free, x < 0, gradient < -slack)
             if not (count := int(np.count_nonzero(wrong))):
                 return x
@@ -142,7 +144,11 @@ class LowRankSolver:
         cut, missed = np.minimum(x, 0), wrong & ~self._free
         loss = (gradient[missed] ** 2 / self._band.diagonal[missed]).sum()
         allowed = _ROUGH * (x @ (self._band.matrix @ x))
-        return bool(loss < allowed and loss + cut @ self._model(cut) + (row @ cut) ** 2 < allowed)
+        if not loss < allowed:
+            return False
+        seen = banded.combine(self._columns, cut)
+        loss += seen @ seen + cut @ (self._band.matrix @ cut) + (row @ cut) ** 2
+        return bool(loss < allowed)
 
     def _from_within(self, rhs: Floats, row: Floats) -> Floats:
         """The model's minimum by a primal-dual interior method: slower, but it cannot cycle."""
@@ -155,7 +161,7 @@ class LowRankSolver:
             solve = self._factored(chosen, (z / x)[chosen]).solver(row)
             gradient, target = self._model(x * seen) + row * (row @ x) - rhs, np.zeros_like(x)
             for corrector in (False, True):
-                dx = solve(target / x - gradient)
+                dx = solve(target / x - gradient)[0]
                 dz = (target - z * dx) / x - z
                 step = 1 / max((-dx / x).max(), (-dz / z).max(), 1.0)
                 if not corrector:
@@ -182,7 +188,7 @@ class LowRankSolver:
         for _ in range(_CONJUGATE_STEPS):
             if (np.abs(gradient) <= slack)[self._free].all():
                 return
-            guess = inverse(-gradient)
+            guess = inverse(-gradient)[0]
             size = -float(gradient @ guess)
             direction, before = guess + size / before * direction, size
             change = self._true(direction) + row * (row @ direction)
@@ -206,7 +212,7 @@ class LowRankSolver:
             lack = true - self._model(x)
             change, self._lack, self._x = lack - self._lack, lack, x
             if self._trusted:
-                if change @ self._inverse(row)(change) > _ROUGH * (x @ (self._penalty @ x)):
+                if change @ self._inverse(row)(change)[0] > _ROUGH * (x @ (self._penalty @ x)):
                     continue
                 if rough:
                     return x

@@ -18,11 +18,17 @@ class TraceMatrix(Protocol):
     def block(self, trace: int) -> Floats:
         """One trace's rows, transposed: (unknowns, samples). It may be a view."""
 
+    def stored(self, trace: int) -> tuple[Floats, Sequence[int]]:
+        """The same as a `Block` takes it: an array with contiguous rows, and its `starts`."""
+
     def multiply(self, x: Floats) -> Floats:
         """Ax."""
 
     def project(self, values: Floats, weights: Floats) -> Floats:
         """Aᵀ diag(weights) values."""
+
+    def product(self, x: Floats, weights: Floats) -> Floats:
+        """Aᵀ diag(weights) Ax."""
 
     def normal(self, weights: Floats, out: Floats) -> None:
         """Write Aᵀ diag(weights) A into `out`."""
@@ -40,6 +46,10 @@ class InterleavedMatrix:
         part, traces, _ = self.parts[self.owner[trace]]
         return part.block(int(traces[:trace].sum()))
 
+    def stored(self, trace: int) -> tuple[Floats, Sequence[int]]:
+        part, traces, _ = self.parts[self.owner[trace]]
+        return part.stored(int(traces[:trace].sum()))
+
     def multiply(self, x: Floats) -> Floats:
         values = np.empty(self.shape[0])
         for part, _, rows in self.parts:
@@ -48,6 +58,10 @@ class InterleavedMatrix:
 
     def project(self, values: Floats, weights: Floats) -> Floats:
         parts = [part.project(values[rows], weights[traces]) for part, traces, rows in self.parts]
+        return np.asarray(np.sum(parts, axis=0))
+
+    def product(self, x: Floats, weights: Floats) -> Floats:
+        parts = [part.product(x, weights[traces]) for part, traces, _ in self.parts]
         return np.asarray(np.sum(parts, axis=0))
 
     def normal(self, weights: Floats, out: Floats) -> None:

@@ -42,8 +42,8 @@ class Screening(NamedTuple):
 
     verdicts: dict[int, Verdicts]
     unknowns: Floats | None = None
-    problem: Problem | None = None  # with every unit, if `unknowns` roughly solves that
-    constraints: Constraints | None = None  # if the problem is aligned as they would have it
+    problem: Problem | None = None  # with every unit
+    constraints: Constraints | None = None  # if `unknowns` roughly solves it, aligned, for these
 
 
 def few(flags: Flags) -> Flags:
@@ -56,8 +56,12 @@ def screen(
     terms: Sequence[Term],
     screeners: Mapping[int, Screener],
     constraints: Constraints,
+    smoothing: float,
 ) -> Screening:
-    """Judge the terms that have a screener, under their index, with at most two inversions."""
+    """Judge the terms that have a screener, under their index, with at most two inversions.
+
+    `smoothing` is the one that the run will go on with.
+    """
 
     def without(flags: Mapping[int, Flags]) -> Problem:
         counts = [np.ones(len(term.stations)) - flags.get(i, 0) for i, term in enumerate(terms)]
@@ -65,13 +69,14 @@ def screen(
 
     suspect = {index: screener.suspect for index, screener in screeners.items()}
     problem = without(suspect)
+    problem.equations.foreseen = smoothing
     unknowns = problem.align(constraints)
     odd = {index: suspect[index] | s.doubtful(unknowns) for index, s in screeners.items()}
     if not any(flags.any() for flags in odd.values()):
         return Screening({}, unknowns, problem, constraints)
-    whole = None if any(flags.any() for flags in suspect.values()) else problem
-    del problem
+    if some_left_out := any(flags.any() for flags in suspect.values()):
+        problem = Problem(source, terms, equations=problem.equations.completed())
     more = {i: flags for i, flags in odd.items() if (few(flags) & ~suspect[i]).any()}
     judged_by = without(suspect | more).align(constraints, unknowns) if more else unknowns
     verdicts = {i: screeners[i].judge(judged_by) for i, flags in odd.items() if flags.any()}
-    return Screening(verdicts, unknowns, whole, None if more else constraints)
+    return Screening(verdicts, unknowns, problem, None if more or some_left_out else constraints)

@@ -14,8 +14,9 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from ffi._inverse.banded import BandedPenalty
+from ffi._inverse.blocks import Block
 from ffi._kernels import banded
-from ffi._types import Floats
+from ffi._types import Floats, Ints
 
 _BLOCK_FLOOR = 0.1  # of the floor: what one block may drop, since the blocks' losses add up
 _PIVOT_FLOOR = 0.02
@@ -114,23 +115,39 @@ class _Merger:
             rows[:, :count] = rows @ vectors
 
 
+def _whitened(
+    block: Block, band: Floats, order: Ints, windows: int, floor: float
+) -> tuple[Floats, Floats]:
+    """A block's leading columns of L⁻¹C, and the eigenvalues that they leave out.
+
+    Every time window has the same L, so windows that repeat one another share this work.
+    """
+    own = np.split(block.stored, len(block.stored) // order.size)[:windows]
+    stored = [banded.divided(band, window, order) for window in own]
+    places, grams = block.windows(windows, order.size), [each.T @ each for each in stored]
+    gram = block.factor**2 * np.sum([grams[k][span, span] for k, span in places], axis=0)
+    _, vectors, dropped = _leading(gram, floor)
+    vectors *= block.factor
+    columns = np.empty((windows, order.size, vectors.shape[1]))
+    for out, (k, span) in zip(columns, places, strict=True):
+        np.matmul(stored[k][:, span], vectors, out=out)
+    return columns.reshape(windows * order.size, vectors.shape[1]), dropped
+
+
 def decompose(
-    blocks: Iterable[tuple[float, Floats]], penalty: BandedPenalty, floor: float
+    blocks: Iterable[Block], penalty: BandedPenalty, windows: int, floor: float
 ) -> Spectrum:
-    """The spectrum of Σ f² CCᵀ over blocks (f, C) against a penalty, down to a floor."""
+    """The spectrum of some blocks' sum, down to a floor, against one time window's penalty."""
     order = penalty.order
-    band, merger = penalty.factor(order), _Merger(order.size, floor)
-    for factor, block in blocks:
-        whitened = np.ascontiguousarray(np.take(block, order, axis=0))
-        banded.divide(band, whitened)
-        gram = factor**2 * (whitened.T @ whitened)
-        _, vectors, dropped = _leading(gram, _BLOCK_FLOOR * merger.floor)
-        merger.add(whitened @ (factor * vectors))
+    band, merger = penalty.factor(order), _Merger(windows * order.size, floor)
+    for block in blocks:
+        columns, dropped = _whitened(block, band, order, windows, _BLOCK_FLOOR * merger.floor)
+        merger.add(columns)
         merger.dropped.append(dropped)
     merger.merge()
-    held = merger.buffer[:, : merger.filled]
-    banded.multiply(band, held)
-    columns = np.empty(held.shape)
-    columns[order] = held
+    columns = np.empty((windows * order.size, merger.filled))
+    for out, held in zip(np.split(columns, windows), np.split(merger.buffer, windows), strict=True):
+        banded.multiply(band, held[:, : merger.filled])
+        out[order] = held[:, : merger.filled]
     dropped = np.concatenate([[], *merger.dropped])
     return Spectrum(merger.values, columns, dropped, merger.floor, merger.floor == floor)

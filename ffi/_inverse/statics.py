@@ -7,6 +7,7 @@ from scipy.linalg.blas import dsyrk
 
 from ffi._data.offsets import Offsets
 from ffi._earth.geodesy import to_local
+from ffi._inverse.blocks import Block
 from ffi._inverse.terms import Term
 from ffi._source.source import Source
 from ffi._types import Floats
@@ -119,13 +120,11 @@ class StaticTerm(Term):
         ]
         return out
 
-    def blocks(self, counts: Floats) -> Iterator[tuple[float, Floats]]:
+    def blocks(self, counts: Floats) -> Iterator[Block]:
         for start in range(0, self.samples, _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
-            yield (
-                self.scale,
-                np.tile(self.weighted[rows].T * np.sqrt(counts[rows]), (self.windows, 1)),
-            )
+            stored = np.ascontiguousarray(self.weighted[rows].T * np.sqrt(counts[rows]))
+            yield Block(self.scale, stored, [0] * self.windows, stored.shape[1])
 
     def project(self, values: Floats, factors: Floats) -> Floats:
         return np.tile((factors * values) @ self.weighted, self.windows)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ffi._inverse.blocks import Block
 from ffi._types import Floats, Ints
 
 
@@ -49,8 +50,8 @@ class Term(ABC):
     def normal(self, counts: Floats, onto: Floats | None) -> Floats:
         """AᵀW²A, added to `onto` if that is given."""
 
-    def blocks(self, counts: Floats) -> Iterator[tuple[float, Floats]]:
-        """Factors f and arrays C of shape (unknowns, any), such that Σ f² CCᵀ is AᵀW²A.
+    def blocks(self, counts: Floats) -> Iterator[Block]:
+        """Blocks whose sum is AᵀW²A.
 
         This takes one product for each row, so a large term has a quicker way of its own.
         """
@@ -58,7 +59,9 @@ class Term(ABC):
         rows, ones = np.flatnonzero(factors), np.ones(len(self.stations))
         for some in np.array_split(rows, rows.size // 256 + 1) if rows.size else ():
             picks = (factors[row] * (np.arange(self.samples) == row) for row in some)
-            yield 1.0, np.column_stack([self.project(pick, ones) for pick in picks])
+            yield Block(
+                1.0, np.column_stack([self.project(p, ones) for p in picks]), [0], some.size
+            )
 
     @property
     def independent_samples(self) -> float:

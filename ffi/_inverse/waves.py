@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ffi._data.traces import OVERSAMPLING, Trace
+from ffi._inverse.blocks import Block
 from ffi._inverse.matrices import TraceMatrix
 from ffi._inverse.terms import Slide, Term
 from ffi._kernels.shifted import ShiftedMatrix
@@ -134,20 +135,17 @@ class WaveTerm(Term):
         return rhs, self.data.records.energy(self.observed, factors)
 
     def product(self, unknowns: Floats, counts: Floats) -> Floats:
-        if isinstance(self.matrix, ShiftedMatrix):
-            return self.matrix.product(unknowns, counts * self.squared_weights)
-        return super().product(unknowns, counts)
+        return self.matrix.product(unknowns, counts * self.squared_weights)
 
     def normal(self, counts: Floats, onto: Floats | None) -> Floats:
         out = np.empty((self.matrix.shape[1],) * 2)
         self.matrix.normal(counts * self.squared_weights, out)
         return out if onto is None else np.add(onto, out, out=onto)
 
-    def blocks(self, counts: Floats) -> Iterator[tuple[float, Floats]]:
+    def blocks(self, counts: Floats) -> Iterator[Block]:
         factors = np.sqrt(counts) * self.weights
-        return (
-            (factors[trace], self.matrix.block(int(trace))) for trace in np.flatnonzero(factors)
-        )
+        for trace in np.flatnonzero(factors).tolist():
+            yield Block(factors[trace], *self.matrix.stored(trace), int(self.sizes[trace]))
 
     def project(self, values: Floats, factors: Floats) -> Floats:
         return self.matrix.project(values, factors)

@@ -56,7 +56,7 @@ def screened(setup: Setup, observations: Observations) -> tuple[Observations, Sc
     # An extreme smoothing would make sound traces look wrong.
     unit = fineness(setup.source)
     constraints = Constraints(min(max(setup.constraints.smoothing, 0.1 * unit), unit))
-    screening = screen(setup.source, terms, screeners, constraints)
+    screening = screen(setup.source, terms, screeners, constraints, setup.constraints.smoothing)
     for index, verdicts in screening.verdicts.items():
         if verdicts.reasons or verdicts.notes or verdicts.warnings:
             datasets[index] = datasets[index].judged(verdicts)

@@ -35,9 +35,10 @@ def _owners(cells: Subfaults, rectangles: Floats, per_side: int) -> Iterator[Int
     limits = half * np.ones((2, 1, 1))
     limits[:, :2] *= np.where(_rims(cells), 1, 1 + 2 * _SEAM)
     limits[:, 2] = max(_REACH * math.sqrt(cells.area_m2.sum()) / 1e3, _LEAST_REACH_KM)
+    flat_axes = axes.reshape(-1, 3).T.copy()
     for corners in rectangles:
-        span = axes @ corners.T - origin[..., None]
-        near = np.flatnonzero(((span.max(2) >= -limits[0]) & (span.min(2) <= limits[1])).all(0))
+        span = (corners @ flat_axes).reshape(4, 3, -1) - origin
+        near = np.flatnonzero(((span.max(0) >= -limits[0]) & (span.min(0) <= limits[1])).all(0))
         if not near.size:
             yield np.array([-1])
             continue

@@ -63,6 +63,15 @@ def test_one_spectrum_gives_the_determinant_at_any_smoothing(dense, smoothing):
     assert equations.spectrum(0.1).log_determinant(smoothing) == pytest.approx(exact, abs=0.5)
 
 
+def test_a_spectrum_is_completed_with_the_traces_that_it_left_out(dense):
+    source, terms = dense.setup.source, dense.problem.terms
+    some = Problem(source, terms, [1.0 * (np.arange(24) % 5 > 0)]).equations
+    some.spectrum(0.1)
+    grown, fresh = some.completed().spectrum(0.1), dense.problem.equations.spectrum(0.1)
+    assert grown.values[:40] == pytest.approx(fresh.values[:40], rel=1e-3)
+    assert grown.log_determinant(0.1) == pytest.approx(fresh.log_determinant(0.1), abs=0.5)
+
+
 def test_a_whole_run_agrees(small, monkeypatch):
     config = ffi.load_config(small, RANGED | {"inversion.smoothing": "auto"})
     expected, resolved = ffi.invert(config), ffi.resolution(config).resolution.resolved

@@ -67,6 +67,15 @@ def test_true_nodal_stations_are_kept(small):
     assert result.model.moment_nm == pytest.approx(result.true_model.moment_nm, rel=0.1)
 
 
+def test_records_are_aligned_when_a_suspect_is_kept(spoil):
+    spoil("S4.BHZ", gain=0.24)
+    config = ffi.load_config(spoil("S2.BHZ", late_s=0.8), ALIGNED)
+    screened, plain = ffi.invert(config), ffi.invert(config.with_changes({"data.screen": False}))
+    assert fit_of(screened, "S4").used and "nodal" in fit_of(screened, "S4").note
+    assert fit_of(screened, "S2").shift_s > 0.5
+    assert screened.model.slip_m == pytest.approx(plain.model.slip_m, abs=1e-6)
+
+
 def test_shifts_are_found_to_a_fraction_of_a_sample(spoil):
     delays = {"S2": 0.83, "S7": -0.61, "S9": 0.17}
     for station, late_s in delays.items():

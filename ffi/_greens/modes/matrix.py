@@ -71,6 +71,14 @@ class ModeMatrix:
         rows = self._rows(trace).reshape(self._samples[trace], len(self._blends), -1)
         return np.asarray((self._blends.T @ rows).reshape(len(rows), -1).T)
 
+    def stored(self, trace: int) -> tuple[Floats, list[int]]:
+        """The same with contiguous rows, and the one place at which they start."""
+        return np.ascontiguousarray(self.block(trace)), [0]
+
+    def product(self, x: Floats, weights: Floats) -> Floats:
+        """Aᵀ diag(weights) Ax."""
+        return self.project(self.multiply(x), weights)
+
     def _blended_normal(self, weights: Floats) -> Floats:
         size, used = len(self._blends) * self._spectra.shape[2], np.flatnonzero(weights)
         normal = np.zeros((size, size), order="F")
