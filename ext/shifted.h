@@ -2,8 +2,6 @@
 #ifndef LANES
 #include <stddef.h>
 
-enum { PANEL = 32 }; /* packed rows are padded to a multiple of this */
-
 #define WIDE_FILE "shifted.h"
 #include "wide.h"
 
@@ -11,9 +9,6 @@ PICK(blend_rows, (const double *block, int columns, int stride, int groups, cons
                   double *sums), (block, columns, stride, groups, x, sums))
 PICK(dot_rows, (const double *block, int columns, int stride, int groups, const double *values,
                 double *out), (block, columns, stride, groups, values, out))
-PICK(add_lagged, (const double *block, int columns, int stride, int samples, int groups, int shift,
-                  double weight, double *packed, double *sums),
-     (block, columns, stride, samples, groups, shift, weight, packed, sums))
 
 #else
 
@@ -69,52 +64,5 @@ WIDE void AT(dot_rows)(const double *block, int columns, int stride, int groups,
         }
     }
 }
-
-/* Six rows, from `left`, times a panel of packed columns. */
-#define ACROSS (LANES == 8 ? 4 : 2)
-INLINE void AT(add_tile)(const double *const *left, const double *right, int samples, double *sums,
-                         int width)
-{
-    vec sum[6][ACROSS];
-    UNROLLED for (int i = 0; i < 6; i++) UNROLLED for (int j = 0; j < ACROSS; j++)
-        sum[i][j] = VEC(sums + i * width + j * LANES);
-    for (ptrdiff_t t = 0; t < samples; t++, right += ACROSS * LANES) {
-        vec values[ACROSS];
-        UNROLLED for (int j = 0; j < ACROSS; j++) values[j] = VEC(right + j * LANES);
-        UNROLLED for (int i = 0; i < 6; i++) UNROLLED for (int j = 0; j < ACROSS; j++)
-            sum[i][j] += left[i][t] * values[j];
-    }
-    UNROLLED for (int i = 0; i < 6; i++) UNROLLED for (int j = 0; j < ACROSS; j++)
-        VEC(sums + i * width + j * LANES) = sum[i][j];
-}
-
-/* sums[g, i, j] += weight * the product of row j's first `samples` with row i's, g * shift later.
- * `sums` has its rows padded to a multiple of 6, and its columns of PANEL. For g = 0 it gets only
- * j <= i for certain. `packed` holds PANEL * stride values. */
-WIDE void AT(add_lagged)(const double *block, int columns, int stride, int samples, int groups,
-                         int shift, double weight, double *packed, double *sums)
-{
-    const int panel = ACROSS * LANES;
-    int height = (columns + 5) / 6 * 6, width = (columns + PANEL - 1) / PANEL * PANEL;
-    for (ptrdiff_t first = 0; first < columns; first += panel) {
-        for (ptrdiff_t j = 0; j < panel; j += 2) {
-            const double *one = block + (size_t)(first + j < columns ? first + j : 0) * stride;
-            const double *two = first + j + 1 < columns ? one + stride : one;
-            for (ptrdiff_t t = 0; t < samples; t++) {
-                packed[t * panel + j] = weight * one[t];
-                packed[t * panel + j + 1] = weight * two[t];
-            }
-        }
-        for (ptrdiff_t top = 0; top < columns; top += 6)
-            for (ptrdiff_t g = top + 6 <= first; g < groups; g++) {
-                const double *left[6];
-                UNROLLED for (int i = 0; i < 6; i++)
-                    left[i] = block + (size_t)(top + i < columns ? top + i : top) * stride + g * shift;
-                AT(add_tile)(left, packed, samples, sums + ((size_t)g * height + top) * width + first,
-                             width);
-            }
-    }
-}
-#undef ACROSS
 
 #endif

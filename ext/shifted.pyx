@@ -16,16 +16,38 @@ from scipy.linalg.cython_blas cimport dgemm, dsyrk
 cdef extern from "shifted.h" nogil:
     enum:
         LINE
-        PANEL
 
     double* aligned(double*)
     void blend_rows(const double*, int, int, int, const double*, double*)
     void dot_rows(const double*, int, int, int, const double*, double*)
-    void add_lagged(const double*, int, int, int, int, int, double, double*, double*)
+
+cdef extern from "lagged.h" nogil:
+    enum:
+        POINTS
+        STRETCHES
+        TILE_ROWS
+
+    void evaluate(
+        const double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, int, const double*, double, double*
+    )
+    void add_products(const double*, const double*, Py_ssize_t, Py_ssize_t, double*)
 
 cdef enum:
     TILE = 32
-    FEW_COLUMNS = 160  # BLAS spends too long copying products this small
+    FEW_COLUMNS = 200  # with more, the sums of lagged.h would not stay in the cache
+    MOST_LAGS = 5  # at once
+
+
+def _powers(terms):
+    """A polynomial's terms at each point. Points spread round a circle round off least."""
+    angle, power = np.pi * (np.arange(POINTS) + 0.5) / POINTS, np.arange(terms)[:, None]
+    return np.sin(angle) ** power * np.cos(angle) ** (terms - 1 - power)
+
+
+cdef double[:, :, ::1] POWERS = np.array(
+    [np.pad(_powers(terms), ((0, POINTS - terms), (0, 0))) for terms in range(POINTS + 1)]
+)
+cdef double[:, ::1] INTERPOLATION = np.linalg.inv(_powers(POINTS)).T.copy()
 
 
 cdef void mirror(double* matrix, Py_ssize_t size, Py_ssize_t stride) noexcept nogil:
@@ -158,34 +180,55 @@ cdef class ShiftedMatrix:
                     self.add_back(trace, &out[size], weights[trace], work, &out[0])
         return result[:size]
 
-    cdef void small_products(self, const double[::1] weights, double[:, ::1] out, double* edges):
-        """The last group's rows of the normal matrix; of its own block, the lower triangle."""
-        cdef int n = self.columns, last = self.groups - 1, back, i, j
-        cdef int height = (n + 5) // 6 * 6, width = (n + PANEL - 1) // PANEL * PANEL
-        cdef Py_ssize_t trace, size = <Py_ssize_t>self.groups * height * width
-        cdef double[::1] work = np.zeros(size + PANEL * self.longest + LINE)
-        cdef double* sums = aligned(&work[0])
+    cdef int small_products(
+        self, const double[::1] weights, int first, int lags, double[:, ::1] out, double* edges
+    ) except -1:
+        """The last group's rows of the normal matrix, against some groups from `first` back."""
+        cdef int n = self.columns, last = self.groups - 1, taken = POINTS + 1 - lags, step = self.shift
+        cdef Py_ssize_t rows = (n + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS, filled = 0, trace, i
+        cdef Py_ssize_t size = rows * (STRETCHES + 1) * POINTS
+        cdef double[::1] work = np.zeros(2 * size + rows * rows * POINTS + LINE)
+        cdef double[:, ::1] falling = np.array(POWERS[lags, lags - 1::-1], order="C")
+        cdef double* left = aligned(&work[0])
+        cdef double* sums = left + 2 * size
+        cdef int phase, start, count, points = POINTS
+        cdef double one = 1, zero = 0
         with nogil:
             # Backward, since the last traces were made last and are still in the cache.
             for trace in range(self.samples.shape[0] - 1, -1, -1):
-                if weights[trace] != 0:
-                    add_lagged(
-                        self.at(trace, 0, 0), n, self.stride(trace), self.samples[trace],
-                        self.groups, self.shift, weights[trace], sums + size, sums,
-                    )
-                    edges = self.gather_edges(trace, weights[trace], edges)
-            for i in range(n):
-                memcpy(&out[last * n + i, last * n], sums + i * width, n * sizeof(double))
-                for back in range(1, self.groups):
-                    for j in range(n):
-                        out[last * n + i, (last - back) * n + j] = (
-                            sums[(back * height + j) * width + i]
+                if weights[trace] == 0:
+                    continue
+                for phase in range(step):
+                    start = phase
+                    while start < self.samples[trace]:
+                        count = min(taken, (self.samples[trace] - start + step - 1) // step)
+                        evaluate(
+                            self.at(trace, 0, 0) + start, n, self.stride(trace), step, count,
+                            &POWERS[taken, 0, 0], weights[trace], left + filled * POINTS,
                         )
+                        evaluate(
+                            self.at(trace, 0, first) + start, n, self.stride(trace), step,
+                            count + lags - 1, &INTERPOLATION[0, 0], 1, left + size + filled * POINTS,
+                        )
+                        start, filled = start + taken * step, filled + 1
+                        if filled == STRETCHES:
+                            add_products(left, left + size, rows, filled, sums)
+                            filled = 0
+                if first == 0:
+                    edges = self.gather_edges(trace, weights[trace], edges)
+            add_products(left, left + size, rows, filled, sums)
+            for i in range(n):
+                dgemm(
+                    "T", "N", &n, &lags, &points, &one, sums + i * rows * POINTS, &points,
+                    &falling[0, 0], &points, &zero,
+                    &out[last * n + i, (self.groups - first - lags) * n], &n,
+                )
+        return 0
 
     cdef void large_products(
         self, const double[::1] weights, double[:, ::1] out, double* edges
     ) noexcept nogil:
-        """The same by BLAS."""
+        """All of those rows by BLAS; of the last group's own block, the lower triangle."""
         cdef int n = self.columns, last = self.groups - 1, size = n * self.groups
         cdef int back, samples, stride
         cdef Py_ssize_t trace
@@ -225,10 +268,12 @@ cdef class ShiftedMatrix:
         if used == 0:
             out[:, :] = 0
             return
-        if n <= FEW_COLUMNS:
-            self.small_products(weights, out, &edges[0])
+        cdef int turns = (last + MOST_LAGS) // MOST_LAGS if last and n <= FEW_COLUMNS else 0
+        for i in range(turns):
+            first, end = self.groups * i // turns, self.groups * (i + 1) // turns
+            self.small_products(weights, first, end - first, out, &edges[0])
         with nogil:
-            if n > FEW_COLUMNS:
+            if not turns:
                 self.large_products(weights, out, &edges[0])
             mirror(&out[last * n, last * n], n, size)
             for group in range(last - 1, -1, -1):

@@ -1,6 +1,8 @@
 /* Compiles the file that WIDE_FILE names once for each width of vector, for loops whose sums must
  * stay in registers. There `vec` holds LANES doubles, WIDE opens a function, INLINE a helper, and
  * AT(name) gives either a name of its own. PICK then makes the function that chooses among them. */
+#ifndef FFI_WIDE_H
+#define FFI_WIDE_H
 #include <string.h>
 
 #include "loops.h"
@@ -28,6 +30,7 @@ static inline double *aligned(double *address)
 #define INLINE BODY TARGET
 #define VEC(address) (*(vec *)(address))
 #define ZERO ((vec){0})
+#endif
 
 #ifdef FFI_DISPATCH
 #define LANES 8
@@ -67,3 +70,9 @@ static inline double *aligned(double *address)
 #define TARGET
 #define AT(name) name##_body
 #include WIDE_FILE
+#undef LANES
+#undef vec
+#undef TARGET
+#undef AT
+#undef TOTAL
+#undef WIDE_FILE

@@ -19,7 +19,9 @@ cdef class ShiftedMatrix:
     cdef void add_back(
         self, Py_ssize_t trace, const double* values, double weight, double* work, double* out
     ) noexcept nogil
-    cdef void small_products(self, const double[::1] weights, double[:, ::1] out, double* edges)
+    cdef int small_products(
+        self, const double[::1] weights, int first, int lags, double[:, ::1] out, double* edges
+    ) except -1
     cdef void large_products(
         self, const double[::1] weights, double[:, ::1] out, double* edges
     ) noexcept nogil
