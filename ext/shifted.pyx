@@ -18,8 +18,8 @@ cdef extern from "shifted.h" nogil:
         LINE
 
     double* aligned(double*)
-    void blend_rows(const double*, int, int, int, const double*, double*)
-    void dot_rows(const double*, int, int, int, const double*, double*)
+    void blend_rows(const double*, Py_ssize_t, Py_ssize_t, int, const double*, double*)
+    void dot_rows(const double*, Py_ssize_t, Py_ssize_t, int, const double*, double*)
 
 cdef extern from "lagged.h" nogil:
     enum:

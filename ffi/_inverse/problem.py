@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -29,7 +30,7 @@ class Constraints:
     moment_weight: float = 0.0
     moment_measure: str = "subfaults"  # or "tensor"
 
-    @property
+    @cached_property
     def free(self) -> "Constraints":
         """The same with no moment term."""
         return Constraints(self.smoothing, self.time_smoothing)

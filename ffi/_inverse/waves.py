@@ -97,7 +97,10 @@ class WaveTerm(Term):
 
     def shift(self, shifts_s: Floats) -> None:
         self.shifts_s, self._rounds = shifts_s, 0
-        self.observed = self.data.records.windows(shifts_s, self._sign)
+        if self._sign > 0 and not shifts_s.any():
+            self.observed = self.data.unshifted
+        else:
+            self.observed = self.data.records.windows(shifts_s, self._sign)
 
     def reverse(self) -> None:
         self._sign = -self._sign
