@@ -1,14 +1,14 @@
 """One trial of a sweep."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean
 from typing import Any
 
 from ffi._config.build import build_crust
 from ffi._config.schema import Config
-from ffi._config.setup import build_setup
+from ffi._config.setup import Setup, build_setup
 from ffi._config.sweep import SweepPlan
 from ffi._earth.crust import NAMED_CRUSTS
 from ffi._errors import InputError, SolverError
@@ -16,10 +16,11 @@ from ffi._inverse.problem import Problem
 from ffi._run.invert import degrees_of_freedom
 from ffi._run.observations import Observations
 from ffi._run.solve import Solved, require_slip
+from ffi._source.fault import Fault
 from ffi._types import Floats
 
 _CRUST_KEYS = ("earth.crust", "earth.receiver_crust")
-_KEPT_TABLES = 1000
+_KEPT_TABLES, _KEPT_FAULTS = 1000, 50
 
 
 def crust_files(config: Config, plan: SweepPlan | None = None) -> dict[str, Any]:
@@ -50,16 +51,14 @@ class Trials:
     start: Floats  # the base's solution: the same guess for all keeps them reproducible
     scales: list[float]  # the base's, by which every misfit is measured
     crusts: dict[str, Any]
+    # In a grid, many trials share each validated table, and each fault.
+    _tables: dict[str, Any] = field(default_factory=dict, init=False)
+    _faults: dict[Fault, Fault] = field(default_factory=dict, init=False)
 
     @cached_property
     def _lean_config(self) -> Config:
         """The config without the tables that no trial reads, which are slow to validate."""
         return self.config.with_changes({"sweep": None, "synthetic": None})
-
-    @cached_property
-    def _tables(self) -> dict[str, Any]:
-        """Validated tables by their changes. In a grid, many trials share each."""
-        return {}
 
     def _lean_trial(self, changes: dict[str, Any]) -> Config:
         """The lean config with some changes, validating only the tables not met before."""
@@ -75,6 +74,13 @@ class Trials:
             self._tables.clear()
         self._tables.update({key: getattr(config, name) for name, key in keys.items()})
         return config
+
+    def _with_known_fault(self, setup: Setup) -> Setup:
+        """The setup with an equal fault that is cut into subfaults already, if there is one."""
+        if len(self._faults) > _KEPT_FAULTS:
+            self._faults.clear()
+        fault = self._faults.setdefault(setup.source.fault, setup.source.fault)
+        return replace(setup, source=replace(setup.source, fault=fault))
 
     def solve(self, number: int, lean: bool = False) -> Solved:
         """Invert one trial. Unless `lean`, its config is complete enough to repeat it."""
@@ -93,7 +99,7 @@ class Trials:
             if isinstance(name, str) and name in self.crusts:
                 changes[key] = self.crusts[name]
         config = self._lean_trial(changes) if lean else self.config.with_changes(changes)
-        setup = build_setup(config)
+        setup = self._with_known_fault(build_setup(config))
         problem = Problem(setup.source, self.observations.terms(setup))
         unknowns = problem.solve_aligned(setup.constraints, self.start)
         require_slip(unknowns)
