@@ -81,26 +81,26 @@ def surface_displacement(
 ) -> Floats:
     """Final displacement of the ground or sea floor.
 
-        The Earth is flat. It is a uniform half-space with a Poisson's ratio of 0.25 (Okada, 1985),
-        or else the model's own elastic layers (Zhu and Rivera, 2002).
+    The Earth is flat. It is a uniform half-space with a Poisson's ratio of 0.25 (Okada, 1985),
+    or else the model's own elastic layers (Zhu and Rivera, 2002).
 
-        Parameters
-        ----------
-        model : SlipModel
-            The slip. Its timing does not matter.
-        latitude, longitude : array_like
-            The sites, in degrees. The two broadcast against each other.
-        layered : bool
-            Use the layers of ``model.crust``, as ``earth.statics = "layered"`` does.
+    Parameters
+    ----------
+    model : SlipModel
+        The slip. Its timing does not matter.
+    latitude, longitude : array_like
+        The sites, in degrees. The two broadcast against each other.
+    layered : bool
+        Use the layers of ``model.crust``, as ``earth.statics = "layered"`` does.
 
-        Returns
-        -------
-        numpy.ndarray
-            East, north and up in metres, along a last axis of length 3.
+    Returns
+    -------
+    numpy.ndarray
+        East, north and up in metres, along a last axis of length 3.
 
-        Example
-        -------
-        >>> model = ffi.invert(ffi.copy_example("bingol2003-synthetic", "study")).model
+    Example
+    -------
+    >>> model = ffi.invert(ffi.copy_example("bingol2003-synthetic", "study")).model
     >>> uniform = ffi.surface_displacement(model, [39.0, 39.1], 40.5)
     >>> uniform.shape
     (2, 3)

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 
 from ffi._config.coerce import as_config
 from ffi._config.schema import Config
-from ffi._config.setup import build_setup
+from ffi._config.setup import Setup, build_setup
 from ffi._config.sweep import sweep_plan
-from ffi._inverse.memory import solver_s
-from ffi._run.observations import read_observations
-from ffi._run.solve import screened
+from ffi._inverse.memory import likely_rank, solver_s
+from ffi._inverse.screening import Screening
+from ffi._run.observations import Observations, read_observations
+from ffi._run.solve import screened, screening_smoothing
 from ffi._run.warnings import data_warnings, in_order
 from ffi._types import PathLike
 from ffi._views.text import Brief
 
-_START_S = 0.6
+_START_S = 1.0  # imports, and writing the result
 _SOLUTIONS = {"fixed": 1.5, "auto": 2.0}  # a whole run, in aligned solutions
 
 
@@ -46,6 +47,16 @@ class Checkup(Brief):
     synthetic: bool
     warnings: tuple[str, ...]
     time_s: float = field(default=math.nan, compare=False)  # of such a run, roughly
+
+
+def _run_s(setup: Setup, observations: Observations, screening: Screening, spent_s: float) -> float:
+    """The time from reading the data to the result, given what screening them took here."""
+    source, smoothing = setup.source, setup.constraints.smoothing
+    solutions = _SOLUTIONS["auto" if setup.config.inversion.smoothing == "auto" else "fixed"]
+    if screening.unknowns is None:  # nothing was solved, though matrices may have been made
+        return spent_s + solutions * solver_s(source, smoothing, observations.samples)
+    harder = likely_rank(source, smoothing) / likely_rank(source, screening_smoothing(setup))
+    return solutions * spent_s * max(harder, 1)
 
 
 def check(config: Config | PathLike, *, waveforms: Any = None, responses: Any = None) -> Checkup:
@@ -81,11 +92,7 @@ def check(config: Config | PathLike, *, waveforms: Any = None, responses: Any = 
     observations = read_observations(config, setup)
     read_s = time.perf_counter() - start_s
     observations, screening = screened(setup, observations)
-    # Screening is one aligned solution, timed here on the very machine and data.
-    solution_s = time.perf_counter() - start_s - read_s
-    if screening.unknowns is None:
-        solution_s = solver_s(setup.source, setup.constraints.smoothing, observations.samples)
-    solutions = _SOLUTIONS["auto" if config.inversion.smoothing == "auto" else "fixed"]
+    run_s = _run_s(setup, observations, screening, time.perf_counter() - start_s - read_s)
     datasets = observations.datasets
     return Checkup(
         traces=tuple(
@@ -109,5 +116,5 @@ def check(config: Config | PathLike, *, waveforms: Any = None, responses: Any = 
         trials=trials,
         synthetic=observations.synthetic,
         warnings=in_order(*data_warnings(setup, observations)),
-        time_s=_START_S + read_s + solutions * solution_s,
+        time_s=_START_S + read_s + run_s,
     )

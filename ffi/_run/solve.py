@@ -41,6 +41,12 @@ class Solved:
         return list(zip(self.observations.datasets, self.problem.terms, strict=True))
 
 
+def screening_smoothing(setup: Setup) -> float:
+    """The config's, within bounds: an extreme smoothing would make sound traces look wrong."""
+    unit = fineness(setup.source)
+    return min(max(setup.constraints.smoothing, 0.1 * unit), unit)
+
+
 def screened(setup: Setup, observations: Observations) -> tuple[Observations, Screening]:
     """The observations, less what the synthetics show to be faulty."""
     datasets = list(observations.datasets)
@@ -53,9 +59,7 @@ def screened(setup: Setup, observations: Observations) -> tuple[Observations, Sc
     screeners = {index: screener for index, screener in enumerate(offered) if screener}
     if not screeners:
         return observations, Screening({})
-    # An extreme smoothing would make sound traces look wrong.
-    unit = fineness(setup.source)
-    constraints = Constraints(min(max(setup.constraints.smoothing, 0.1 * unit), unit))
+    constraints = Constraints(screening_smoothing(setup))
     screening = screen(setup.source, terms, screeners, constraints, setup.constraints.smoothing)
     for index, verdicts in screening.verdicts.items():
         if verdicts.reasons or verdicts.notes or verdicts.warnings:
