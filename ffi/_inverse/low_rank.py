@@ -18,7 +18,7 @@ from ffi._kernels import banded
 from ffi._progress import heartbeat
 from ffi._types import Flags, Floats, Ints
 
-_STOP = 1e-9  # as `_violation` measures it
+_STOP = 1e-10  # as `_violation` measures it
 _ROUGH = 1e-3  # of the penalty's norm of the solution: the change that a rough one may yet have
 _ROUNDS, _PIVOTS, _PATIENCE = 60, 60, 5
 _CONJUGATE_STEPS, _INTERIOR_STEPS = 500, 80

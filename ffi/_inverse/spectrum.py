@@ -16,6 +16,7 @@ from scipy.linalg import lapack
 from ffi._inverse.banded import BandedPenalty
 from ffi._inverse.blocks import Block
 from ffi._kernels import banded
+from ffi._progress import heartbeat
 from ffi._types import Floats, Ints
 
 _BLOCK_FLOOR = 0.1  # of the floor: what one block may drop, since the blocks' losses add up
@@ -140,7 +141,9 @@ def decompose(
     """The spectrum of some blocks' sum, down to a floor, against one time window's penalty."""
     order = penalty.order
     band, merger = penalty.factor(order), _Merger(windows * order.size, floor)
+    beat = heartbeat("Compressing the data")
     for block in blocks:
+        beat()
         columns, dropped = _whitened(block, band, order, windows, _BLOCK_FLOOR * merger.floor)
         merger.add(columns)
         merger.dropped.append(dropped)
