@@ -3,7 +3,12 @@
 #include <math.h>
 #include <stddef.h>
 
-enum { PADDING = 64, BATCH = 128 }; /* zeros on each side of a wavelet; points placed at once */
+#include "loops.h"
+#ifdef FFI_DISPATCH
+#include <immintrin.h>
+#endif
+
+enum { PADDING = 72, BATCH = 128 }; /* zeros on each side of a wavelet; points placed at once */
 
 /* One spike of a subfault's train: where it reads the wavelet, and its size for each rake. */
 typedef struct {
@@ -68,10 +73,13 @@ WIDE void AT(deposit)(const patch *p, const double *__restrict place, double slo
         }
 #if LANES >= 4
         vec4 c0 = *(vec4 *)c[0], c1 = *(vec4 *)c[1], c2 = *(vec4 *)c[2], c3 = *(vec4 *)c[3];
-        _Pragma("GCC unroll 8") for (ptrdiff_t i = 0; i < count; i++) {
-            double f = fraction[i];
-            *(vec4 *)(bins + slot[i]) += moment[i] * (c0 + f * (c1 + f * (c2 + f * c3)));
-        }
+#define ADD(i) *(vec4 *)(bins + slot[i]) += \
+    moment[i] * (c0 + fraction[i] * (c1 + fraction[i] * (c2 + fraction[i] * c3)))
+        /* Neighbours share a bin and would wait for one another, so distant points take turns. */
+        ptrdiff_t part = count / 4;
+        for (ptrdiff_t i = 0; i < part; i++) UNROLLED for (int k = 0; k < 4; k++) ADD(i + k * part);
+        for (ptrdiff_t i = 4 * part; i < count; i++) ADD(i);
+#undef ADD
 #else
         for (int i = 0; i < count; i++) {
             double f = fraction[i], *bin = bins + slot[i];
@@ -80,6 +88,26 @@ WIDE void AT(deposit)(const patch *p, const double *__restrict place, double slo
         }
 #endif
     }
+}
+
+/* `width` vectors from any address. It may read up to a line further at either end. */
+INLINE void AT(load_run)(const double *from, vec *out, const int width)
+{
+#if LANES == 8
+    /* Whole lines and a shuffle are quicker than loads that straddle lines. */
+    static const long long counting[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14};
+    size_t skew = (size_t)from / sizeof(double) % LINE;
+    __m512i lanes = _mm512_loadu_si512(counting + skew);
+    vec next = VEC(from - skew);
+    UNROLLED for (int i = 0; i < width; i++) {
+        vec line = next;
+        next = VEC(from - skew + (i + 1) * LANES);
+        __asm__("" : "+v"(next)); /* or the compiler loads it twice */
+        out[i] = _mm512_permutex2var_pd(line, lanes, next);
+    }
+#else
+    UNROLLED for (int i = 0; i < width; i++) out[i] = VEC(from + i * LANES);
+#endif
 }
 
 /* `width` vectors of `convolve`'s samples, from sample t. */
@@ -95,11 +123,11 @@ INLINE void AT(convolve_tile)(const tap *taps, ptrdiff_t count, ptrdiff_t length
     for (const tap *p = taps; p < taps + count; p++) {
         ptrdiff_t at = p->start + t;
         if ((size_t)(at + width * LANES) >= (size_t)(length + width * LANES)) continue;
-        const double *from = p->wavelet + at;
+        vec value[8];
+        AT(load_run)(p->wavelet + at, value, width);
         UNROLLED for (int i = 0; i < width; i++) {
-            vec value = VEC(from + i * LANES);
-            a[i] += p->size[0] * value;
-            if (both) b[i] += p->size[1] * value;
+            a[i] += p->size[0] * value[i];
+            if (both) b[i] += p->size[1] * value[i];
         }
     }
     UNROLLED for (int i = 0; i < width; i++) {

@@ -1,8 +1,8 @@
 /* Sums of products of a block's rows at several lags, by Toom and Cook's method.
  *
- * The products of r samples with the POINTS that follow from the same place, at POINTS + 1 - r lags,
- * are those of two polynomials. Evaluated at POINTS places, they take POINTS multiplications, not
- * r for each lag. Those are summed over all stretches and traces, and turned into lags only once. */
+ * The products of r samples with the POINTS that follow from the same place, at POINTS + 1 - r
+ * lags, are those of two polynomials. Evaluated at POINTS places, they take POINTS multiplications,
+ * not r for each lag. Those are summed over all stretches and traces, and only then become lags. */
 #ifndef LANES
 #include <stddef.h>
 
@@ -31,7 +31,8 @@ INLINE void AT(evaluate_some)(const double *block, ptrdiff_t rows, ptrdiff_t str
         UNROLLED for (int m = 0; m < count; m++) factors[m] = weight * VEC(matrix + m * POINTS + p);
         for (ptrdiff_t row = 0; row < rows; row++) {
             vec sum = ZERO;
-            UNROLLED for (int m = 0; m < count; m++) sum += block[row * stride + m * step] * factors[m];
+            UNROLLED for (int m = 0; m < count; m++)
+                sum += block[row * stride + m * step] * factors[m];
             VEC(out + row * ROW + p) = sum;
         }
     }

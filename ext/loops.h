@@ -21,21 +21,26 @@
 #define PICK(name, parameters, arguments) \
     static inline void name parameters { \
         if (__builtin_cpu_supports("avx512vl") && FFI_WIDTH >= 512) name##_512 arguments; \
-        else if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) name##_256 arguments; \
+        else if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) \
+            name##_256 arguments; \
         else name##_body arguments; \
     }
 #define DISPATCH(name, parameters, arguments) \
     __attribute__((target(WIDEST))) static void name##_512 parameters { name##_body arguments; } \
-    __attribute__((target("avx2,fma"))) static void name##_256 parameters { name##_body arguments; } \
+    __attribute__((target("avx2,fma"))) \
+    static void name##_256 parameters { name##_body arguments; } \
     PICK(name, parameters, arguments)
 #else
-#define PICK(name, parameters, arguments) static inline void name parameters { name##_body arguments; }
+#define PICK(name, parameters, arguments) \
+    static inline void name parameters { name##_body arguments; }
 #define DISPATCH PICK
 #endif
 
 #ifndef FFI_WIDTH
 #define FFI_WIDTH 512 /* 256 tries the narrower loops on a CPU that has both */
 #endif
+
+enum { LINE = 8 }; /* doubles in a cache line, and in the widest vector */
 
 /* out += size * values */
 BODY void add_scaled_body(double size, const double *__restrict values, ptrdiff_t count,

@@ -1,6 +1,7 @@
 cdef extern from "loops.h" nogil:
     enum:
         LAGS
+        LINE
 
     void correlate(const double*, Py_ssize_t, const double*, Py_ssize_t, Py_ssize_t, double*)
     void add_scaled(double, const double*, Py_ssize_t, double*)

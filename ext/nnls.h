@@ -51,7 +51,8 @@ INLINE int AT(eliminate)(const double *u, int stride, int top, int rows, double 
         double *row = b + (size_t)i * step, sizes[4] = {0, 0, 0, 0};
         if (!(own[i] > 0)) return 0;
         double inverse = 1 / (b == u ? sqrt(own[i]) : own[i]);
-        for (ptrdiff_t k = 1; i + k < top + rows; k++) sizes[k] = own[i + k] * (b == u ? inverse : 1);
+        for (ptrdiff_t k = 1; i + k < top + rows; k++)
+            sizes[k] = own[i + k] * (b == u ? inverse : 1);
         for (ptrdiff_t j = left; j < right; j += LANES) {
             vec value = inverse * VEC(row + j);
             VEC(row + j) = value;
@@ -107,7 +108,8 @@ WIDE void AT(backward)(const double *u, int n, int stride, double *side)
         int rows = n - top < LINE ? n - top : LINE;
         UNROLLED for (int i = 0; i < LINE; i++) sum[i] = ZERO, x[i] = 0;
         for (ptrdiff_t j = top + LINE; j < n; j += LANES)
-            UNROLLED for (int i = 0; i < LINE; i++) sum[i] += VEC(side + j) * VEC(row + i * stride + j);
+            UNROLLED for (int i = 0; i < LINE; i++)
+                sum[i] += VEC(side + j) * VEC(row + i * stride + j);
         UNROLLED for (int i = LINE - 1; i >= 0; i--) if (i < rows) {
             double rest = side[top + i] - TOTAL(sum[i]);
             UNROLLED for (int k = LINE - 1; k > i; k--) rest -= x[k] * row[i * stride + top + k];

@@ -13,8 +13,8 @@ PICK(dot_rows, (const double *block, ptrdiff_t columns, ptrdiff_t stride, int gr
 #else
 
 /* Four rows from `column`, of which any past the last repeat the first. */
-INLINE void AT(four_rows)(const double *block, ptrdiff_t column, ptrdiff_t columns, ptrdiff_t stride,
-                          const double **row)
+INLINE void AT(four_rows)(const double *block, ptrdiff_t column, ptrdiff_t columns,
+                          ptrdiff_t stride, const double **row)
 {
     UNROLLED for (int k = 0; k < 4; k++)
         row[k] = block + (column + k < columns ? column + k : column) * stride;
@@ -91,7 +91,8 @@ INLINE void AT(dot_some)(const double *const *row, ptrdiff_t rows, ptrdiff_t col
     }
     UNROLLED for (int g = 0; g < groups; g++) {
         if (rows >= 4) AT(add_totals)(sum[g], out + g * columns);
-        else UNROLLED for (int k = 0; k < 3; k++) if (k < rows) out[g * columns + k] += TOTAL(sum[g][k]);
+        else UNROLLED for (int k = 0; k < 3; k++)
+            if (k < rows) out[g * columns + k] += TOTAL(sum[g][k]);
     }
 }
 

@@ -184,13 +184,15 @@ cdef class ShiftedMatrix:
         self, const double[::1] weights, int first, int lags, double[:, ::1] out, double* edges
     ) except -1:
         """The last group's rows of the normal matrix, against some groups from `first` back."""
-        cdef int n = self.columns, last = self.groups - 1, taken = POINTS + 1 - lags, step = self.shift
+        cdef int n = self.columns, last = self.groups - 1, step = self.shift
+        cdef int taken = POINTS + 1 - lags
         cdef Py_ssize_t rows = (n + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS, filled = 0, trace, i
         cdef Py_ssize_t size = rows * (STRETCHES + 1) * POINTS
         cdef double[::1] work = np.zeros(2 * size + rows * rows * POINTS + LINE)
         cdef double[:, ::1] falling = np.array(POWERS[lags, lags - 1::-1], order="C")
         cdef double* left = aligned(&work[0])
-        cdef double* sums = left + 2 * size
+        cdef double* right = left + size
+        cdef double* sums = right + size
         cdef int phase, start, count, points = POINTS
         cdef double one = 1, zero = 0
         with nogil:
@@ -208,15 +210,15 @@ cdef class ShiftedMatrix:
                         )
                         evaluate(
                             self.at(trace, 0, first) + start, n, self.stride(trace), step,
-                            count + lags - 1, &INTERPOLATION[0, 0], 1, left + size + filled * POINTS,
+                            count + lags - 1, &INTERPOLATION[0, 0], 1, right + filled * POINTS,
                         )
                         start, filled = start + taken * step, filled + 1
                         if filled == STRETCHES:
-                            add_products(left, left + size, rows, filled, sums)
+                            add_products(left, right, rows, filled, sums)
                             filled = 0
                 if first == 0:
                     edges = self.gather_edges(trace, weights[trace], edges)
-            add_products(left, left + size, rows, filled, sums)
+            add_products(left, right, rows, filled, sums)
             for i in range(n):
                 dgemm(
                     "T", "N", &n, &lags, &points, &one, sums + i * rows * POINTS, &points,

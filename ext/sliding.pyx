@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from ffi._kernels.shifted cimport ShiftedMatrix
-from loops cimport LAGS, add_dot, correlate
+from loops cimport LAGS, LINE, add_dot, correlate
 
 
 cdef class Records:
@@ -29,10 +29,10 @@ cdef class Records:
     cdef Py_ssize_t total, phases, span
 
     def __init__(self, table, phases, margin, samples, step, bound, onset, near, clear):
-        self.table = np.pad(table, ((0, 0), (0, LAGS)))
-        self.phases, self.margin, self.samples, self.step = phases, margin, samples, step
+        self.phases, self.samples, self.step = phases, samples, step
         self.bound, self.onset, self.near, self.clear = bound, onset, near, clear
         self.total, self.starts = samples.sum(), np.cumsum(samples) - samples
+        self.lay_out(table, margin)
         cdef Py_ssize_t trace, traces = self.samples.shape[0]
         for trace in range(traces):
             self.span = max(self.span, 2 * self.reach(trace) + 1 + LAGS)
@@ -43,6 +43,17 @@ cdef class Records:
             squares = np.square(self.table[trace])
             self.slide(trace, &squares[0], &ones[0], &sums[trace, 0, 0])
         self.norms = np.sqrt(norms + 1e-300)
+
+    cdef lay_out(self, table, margin):
+        """Copy each record so that its earliest shift starts a cache line."""
+        cdef Py_ssize_t trace, traces = table.shape[0], length = table.shape[1]
+        flat = np.zeros(traces * (length + LAGS + 2 * LINE) + LINE)
+        flat = flat[-flat.ctypes.data // flat.itemsize % LINE:]
+        rows = flat[:traces * ((length + LAGS) // LINE + 2) * LINE].reshape(traces, -1)
+        leads = (np.array([self.reach(trace) for trace in range(traces)]) - margin) % LINE
+        for row, record, lead in zip(rows, table, leads):
+            row[lead:lead + length] = record
+        self.table, self.margin = rows, margin + leads
 
     cdef inline Py_ssize_t reach(self, Py_ssize_t trace) noexcept nogil:
         """The fine shifts that are looked at, either way."""

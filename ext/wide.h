@@ -21,8 +21,6 @@ typedef double vec8 __attribute__((vector_size(64), aligned(8), may_alias));
 #define PREFETCH(address)
 #endif
 
-enum { LINE = 8 }; /* doubles in a cache line, and in the widest vector */
-
 /* The next start of a cache line, since a vector that straddles two is read half as fast. */
 static inline double *aligned(double *address)
 {
