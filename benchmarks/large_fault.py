@@ -24,8 +24,8 @@ def main(folder, peer):
     stations, records = write_stations(folder / "study", 75), folder / "records"
     recipe = flags(f"data.stations={stations}", "inversion.smoothing=0.3")
     for command in (
-        ["example", "bingol2003-synthetic", "-o", stations.parent],
-        ["synth", stations.with_name("bingol2003-synthetic.toml"), "-o", records, *recipe],
+        ["example", "bingol2003-synthetic", stations.parent],
+        ["synth", stations.with_name("config.toml"), "-o", records, *recipe],
     ):
         subprocess.run([peer, "-I", "-m", "ffi", *command], check=True, capture_output=True)
     costs, results = [], []
