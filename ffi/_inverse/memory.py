@@ -13,6 +13,7 @@ _SMALL, _LARGEST_DENSE = 1500, 6000  # unknowns
 DENSE_RANK = 0.4  # of the unknowns; beyond it, the normal matrix is the quicker way
 _USUAL_SMOOTHING, _USUAL_RANK = 0.3, 450
 _FLOPS = 2.5e10
+_SPLITTING_FACTORS = 450  # fitted to Illapel on 11,200 and 50,400 unknowns
 
 
 def is_small(unknowns: int) -> bool:
@@ -47,6 +48,16 @@ def solver_s(source: Source, smoothing: float, samples: float) -> float:
     if is_small(unknowns):
         return (samples + 2 * unknowns) * unknowns**2 / _FLOPS
     return unknowns * rank * (3 * samples + 15 * rank) / _FLOPS
+
+
+def splitting_s(source: Source) -> float:
+    """What it adds to pull the subfaults' moment down, which widens a large problem's band."""
+    windows, _, directions = source.shape
+    unknowns = math.prod(source.shape)
+    if directions == 1 or dense_fits(unknowns):
+        return 0.0
+    band = windows * directions * max(min(segment.shape) for segment in source.fault.segments)
+    return _SPLITTING_FACTORS * unknowns * band**2 / _FLOPS
 
 
 def require_memory(source: Source, array_bytes: float) -> None:

@@ -9,7 +9,7 @@ from ffi._config.coerce import as_config
 from ffi._config.schema import Config
 from ffi._config.setup import Setup, build_setup
 from ffi._config.sweep import sweep_plan
-from ffi._inverse.memory import likely_rank, solver_s
+from ffi._inverse.memory import likely_rank, solver_s, splitting_s
 from ffi._inverse.screening import Screening
 from ffi._run.observations import Observations, read_observations
 from ffi._run.solve import screened, screening_smoothing
@@ -57,6 +57,17 @@ def _run_s(setup: Setup, observations: Observations, screening: Screening, spent
         return spent_s + solutions * solver_s(source, smoothing, observations.samples)
     harder = likely_rank(source, smoothing) / likely_rank(source, screening_smoothing(setup))
     return solutions * spent_s * max(harder, 1)
+
+
+def _pull_s(setup: Setup, screening: Screening) -> float:
+    """The time of a pull on the subfaults' moment, unless that is known to be upward."""
+    source, pull = setup.source, setup.constraints
+    if not pull.moment_weight or pull.moment_measure == "tensor":
+        return 0.0
+    free = (
+        math.inf if screening.unknowns is None else source.slip_model(screening.unknowns).moment_nm
+    )
+    return splitting_s(source) if free > (pull.moment_nm or 0) else 0.0
 
 
 def check(config: Config | PathLike, *, waveforms: Any = None, responses: Any = None) -> Checkup:
@@ -116,5 +127,5 @@ def check(config: Config | PathLike, *, waveforms: Any = None, responses: Any = 
         trials=trials,
         synthetic=observations.synthetic,
         warnings=in_order(*data_warnings(setup, observations)),
-        time_s=_START_S + read_s + run_s,
+        time_s=_START_S + read_s + run_s + _pull_s(setup, screening),
     )
