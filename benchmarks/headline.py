@@ -14,11 +14,18 @@ from measure import outside_data, process
 from studies import first_config
 
 WISP_OVER_RELEASE = 6.7
+ROUNDS = 6
 
 
-def cost(config, python=None):
+def cost(config, python):
     output = tempfile.mkdtemp(dir=config.parent)
-    return process("-P", "-m", "ffi", "run", config, "-o", output, repeats=3, python=python)
+    return process("-P", "-m", "ffi", "run", config, "-o", output, python=python)
+
+
+def least_costs(*runs):
+    """The runs take turns, since a shared machine's speed drifts."""
+    rounds = [[cost(*run) for run in runs] for _ in range(ROUNDS)]
+    return [min(costs, key=lambda each: each.cpu_s) for costs in zip(*rounds, strict=True)]
 
 
 def main(folder, data, peer):
@@ -30,11 +37,13 @@ def main(folder, data, peer):
     for key in ("waveforms", "responses"):
         text = text.replace(f'{key} = "{key}"', f"{key} = '{study / key}'")
     old.write_text(text)
-    theirs = cost(old, peer)
+    theirs, on_old, on_new = least_costs((old, peer), (old, None), (new, None))
     print("| Config | CPU | Peak memory | Release 0.1.0 over that | WISP over that |")
     print("| --- " * 5 + "|")
-    for name, config in (("Body waves, from 0.1.0's `init`", old), ("From today's `init`", new)):
-        ours = cost(config)
+    for name, ours in (
+        ("Body waves, from 0.1.0's `init`", on_old),
+        ("From today's `init`", on_new),
+    ):
         ratio = theirs.cpu_s / ours.cpu_s
         print(
             f"| {name} | {ours.cpu_s:.1f} s | {ours.peak_mib:.0f} MiB | {ratio:.2f}× | "

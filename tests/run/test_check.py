@@ -13,7 +13,7 @@ def test_a_long_fault_counts_its_point_sources(small):
         return ffi.check(ffi.load_config(small, changes)).memory_bytes
 
     # Each point has at least a place, a time and a moment.
-    assert memory(500) - memory(6) > 32 * 500**2 * 5 * 8
+    assert memory(200) - memory(6) > 32 * 200**2 * 5 * 8
 
 
 def test_only_a_downward_pull_on_the_subfaults_slows_a_large_fault(small):
