@@ -188,7 +188,7 @@ cdef class ShiftedMatrix:
         cdef int taken = POINTS + 1 - lags
         cdef Py_ssize_t rows = (n + TILE_ROWS - 1) // TILE_ROWS * TILE_ROWS, filled = 0, trace, i
         cdef Py_ssize_t size = rows * (STRETCHES + 1) * POINTS
-        cdef double[::1] work = np.zeros(2 * size + rows * rows * POINTS + LINE)
+        cdef double[::1] work = np.empty(2 * size + rows * rows * POINTS + LINE)
         cdef double[:, ::1] falling = np.array(POWERS[lags, lags - 1::-1], order="C")
         cdef double* left = aligned(&work[0])
         cdef double* right = left + size
@@ -196,6 +196,9 @@ cdef class ShiftedMatrix:
         cdef int phase, start, count, points = POINTS
         cdef double one = 1, zero = 0
         with nogil:
+            memset(sums, 0, rows * rows * POINTS * sizeof(double))
+            for i in range(size // rows * n, size):
+                left[i] = right[i] = 0
             # Backward, since the last traces were made last and are still in the cache.
             for trace in range(self.samples.shape[0] - 1, -1, -1):
                 if weights[trace] == 0:

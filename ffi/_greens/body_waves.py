@@ -26,7 +26,7 @@ from ffi._types import Floats
 _PHASE_STEP = 0.6
 _MOST_POINTS = 20_000_000
 _VALUES_PER_POINT = 10
-_KEPT_WAVELET_SETS = 3
+_KEPT_SETS, _KEPT_BYTES = 3, 16e6  # of wavelets: more sets are kept only while they are small
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,7 @@ class Heard:
     def __init__(self, paths: Iterable[list[RayWavelets]]) -> None:
         rays = list(paths)
         self.kernels = [[ray.kernel for ray in path] for path in rays]
+        self.bytes = sum(ray.bytes for path in rays for ray in path)
         self._hz, self._flat, self._steep = np.transpose(
             [(ray.frequency_hz, ray.horizontal_slowness, ray.vertical_slowness) for ray, *_ in rays]
         )
@@ -149,7 +150,8 @@ class BodyWaveGreens:
                 ]
                 for path in self.paths
             )
-            self._kept = dict([*self._kept.items(), (key, found)][-_KEPT_WAVELET_SETS:])
+            sets = max(_KEPT_SETS, int(_KEPT_BYTES / max(found.bytes, 1)))
+            self._kept = dict([*self._kept.items(), (key, found)][-sets:])
         return found
 
     def points_per_side(self, radiator: Radiator, medium: Medium) -> int:

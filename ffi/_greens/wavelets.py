@@ -31,6 +31,7 @@ class RayWavelets:
     frequency_hz: float  # the fourth-power mean, which sets how dense points must be
     vertical_slowness: float  # the largest, in s/km
     horizontal_slowness: float
+    bytes: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,4 +151,5 @@ def ray_wavelets(
         pulse.frequency_hz,
         float(waves.vertical[span[0] : span[1] + 1].max()),
         waves.slowness,
+        table.nbytes,
     )
