@@ -75,3 +75,12 @@ def test_illapel(outside_data):
     assert fit(result, lambda trace: trace.dataset == "strong") > 0.88
     assert fit(result, lambda trace: trace.dataset == "hrgnss") > 0.80
     assert result.static[0].variance_reduction > 0.98
+
+
+def test_illapel_with_every_kind_of_data_fits_each(outside_data):
+    result = ffi.invert(study("illapel2015-all", outside_data))
+    # Without the nearby data both reach 0.94, and with no alignment Love reaches only 0.6.
+    for phase in ("Rayleigh", "Love"):
+        assert fit(result, lambda trace, phase=phase: trace.phase == phase) > 0.9
+    assert fit(result, lambda trace: trace.dataset == "strong") > 0.88
+    assert result.model.tensor_moment_nm == pytest.approx(3.23e21, rel=0.15)
