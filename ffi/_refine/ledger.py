@@ -102,7 +102,9 @@ class Ledger:
                 closing(self._engine.run(job, numbers, self._task_bytes)) as rows,
                 progress(stage, count) as advance,
             ):
-                journal.add(rows, advance)
+                for number, row in rows:
+                    journal.add(number, row)
+                    advance()
         return [row for _, row in journal.rows()]
 
     def prefers(self, one: Outcome, other: Outcome) -> bool:

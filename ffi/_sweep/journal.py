@@ -1,9 +1,8 @@
 """The finished trials of sweeps, saved one by one so that none is run twice."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from io import FileIO
 from pathlib import Path
 from typing import Any
 
@@ -24,35 +23,24 @@ class Journal:
         self.keys = keys
         if not self.path.exists() and any(self.path.parent.glob("*.jsonl")):
             log.info("The inputs differ from those of the trials saved here; starting afresh")
-        with self._opened() as stream:
-            self._append(stream, b"\n")  # a kill may have cut the last line short
+        # A kill may have cut the last line short.
+        self._append("\n")
 
-    def _refusal(self, error: OSError) -> InputError:
-        return InputError(
-            f"Cannot save trials in {self.path.parent}: {error.strerror}. Make room, or "
-            "choose another folder."
-        )
-
-    def _opened(self) -> FileIO:
+    def _append(self, text: str) -> None:
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            return self.path.open("ab", buffering=0)
+            if text == "\n":
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("ab") as stream:
+                stream.write(text.encode("ascii"))
         except OSError as error:
-            raise self._refusal(error) from error
+            raise InputError(
+                f"Cannot save trials in {self.path.parent}: {error.strerror}. Make room, or "
+                "choose another folder."
+            ) from error
 
-    def _append(self, stream: FileIO, line: bytes) -> None:
-        try:
-            while line:
-                line = line[stream.write(line) :]
-        except OSError as error:
-            raise self._refusal(error) from error
-
-    def add(self, rows: Iterable[tuple[int, dict[str, Any]]], advance: Callable[[], None]) -> None:
-        """Save numbered trials as they come, and call `advance` after each."""
-        with self._opened() as stream:
-            for number, row in rows:
-                self._append(stream, json.dumps([self.keys[number], row]).encode("ascii") + b"\n")
-                advance()
+    def add(self, number: int, row: dict[str, Any]) -> None:
+        """Save a trial."""
+        self._append(json.dumps([self.keys[number], row]) + "\n")
 
     def _places(self) -> dict[int, int]:
         """Where in the file each key is first saved, skipping damaged lines."""

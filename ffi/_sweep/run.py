@@ -86,7 +86,9 @@ def run_sweep(config: Config, plan: SweepPlan, folder: Path, engine: Engine) -> 
         closing(engine.run(trials, numbers, task_bytes)) as rows,
         progress("Trials", count) as advance,
     ):
-        journal.add(rows, advance)
+        for number, row in rows:
+            journal.add(number, row)
+            advance()
     number, ranked = rank(journal, plan, observations.stations)
     with thread_limit(1):
         solved = trials.solve(number)
