@@ -10,13 +10,9 @@ import tempfile
 from pathlib import Path
 
 from measure import process
-from scaling import FINE_BINGOL, write_stations
+from scaling import FINE_BINGOL, flags, write_stations
 
 import ffi
-
-
-def flags(*settings):
-    return [word for setting in settings for word in ("--set", setting)]
 
 
 def main(folder, peer):

@@ -36,10 +36,22 @@ def records(folder, stations):
     return folder / "config.toml"
 
 
+def flags(*settings):
+    return [word for setting in settings for word in ("--set", setting)]
+
+
 def size_row(name, path, settings=()):
     checkup = ffi.check(ffi.load_config(path, settings))
-    flags = [word for setting in settings for word in ("--set", setting)]
-    command = ["-m", "ffi", "run", path, "-o", path.parent / "out", "--no-report", *flags]
+    command = [
+        "-m",
+        "ffi",
+        "run",
+        path,
+        "-o",
+        path.parent / "out",
+        "--no-report",
+        *flags(*settings),
+    ]
     cost = process(*command, repeats=2 if checkup.unknowns < 5000 else 1)
     used = sum(not trace.reason for trace in checkup.traces)
     print(

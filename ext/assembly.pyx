@@ -11,10 +11,11 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset
 
+from loops cimport LINE, aligned
+
 
 cdef extern from "assembly.h" nogil:
     enum:
-        LINE
         ZEROS "PADDING"
 
     ctypedef struct tap:
@@ -30,7 +31,6 @@ cdef extern from "assembly.h" nogil:
         const double* moment
         Py_ssize_t count
 
-    double* aligned(double*)
     void place_points(const patch*, double, double, double, double*, double*)
     void deposit(const patch*, const double*, double, double, double*)
     void convolve(const tap*, Py_ssize_t, Py_ssize_t, Py_ssize_t, bint, double*, double*)

@@ -12,14 +12,10 @@ from libc.string cimport memcpy, memmove, memset
 from scipy.linalg.cython_blas cimport dgemv, dscal, dsyrk
 from scipy.linalg.cython_lapack cimport dpbtrf
 
-from loops cimport add_scaled
+from loops cimport LINE, add_scaled, aligned
 
 
 cdef extern from "banded.h" nogil:
-    enum:
-        LINE
-
-    double* aligned(double*)
     void substitute(const double*, Py_ssize_t, Py_ssize_t, Py_ssize_t, double*, Py_ssize_t)
 
 cdef enum:

@@ -42,6 +42,12 @@
 
 enum { LINE = 8 }; /* doubles in a cache line, and in the widest vector */
 
+/* The next start of a cache line, since a vector that straddles two is read half as fast. */
+static inline double *aligned(double *address)
+{
+    return (double *)(((size_t)address + 63) & ~(size_t)63);
+}
+
 /* out += size * values */
 BODY void add_scaled_body(double size, const double *__restrict values, ptrdiff_t count,
                           double *__restrict out)

@@ -11,14 +11,10 @@ from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport ddot, dgemm, drot, dtrsm, dtrsv
 from scipy.linalg.cython_lapack cimport dgesv, dpotrf
 
-from loops cimport add_scaled
+from loops cimport LINE, add_scaled, aligned
 
 
 cdef extern from "nnls.h" nogil:
-    enum:
-        LINE
-
-    double* aligned(double*)
     void cholesky(double*, int, int, int*)
     void forward_many(const double*, int, int, double*, int)
     void forward(const double*, int, int, double*)

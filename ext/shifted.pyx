@@ -12,12 +12,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_blas cimport dgemm, dsyrk
 
+from loops cimport LINE, aligned
+
 
 cdef extern from "shifted.h" nogil:
-    enum:
-        LINE
-
-    double* aligned(double*)
     void blend_rows(const double*, Py_ssize_t, Py_ssize_t, int, const double*, double*)
     void dot_rows(const double*, Py_ssize_t, Py_ssize_t, int, const double*, double*)
 

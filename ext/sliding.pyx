@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
 from ffi._kernels.shifted cimport ShiftedMatrix
-from loops cimport LAGS, LINE, add_dot, correlate
+from loops cimport LAGS, LINE, add_dot, aligned, correlate
 
 
 cdef class Records:
@@ -47,9 +47,9 @@ cdef class Records:
     cdef lay_out(self, table, margin):
         """Copy each record so that its earliest shift starts a cache line."""
         cdef Py_ssize_t trace, traces = table.shape[0], length = table.shape[1]
-        flat = np.zeros(traces * (length + LAGS + 2 * LINE) + LINE)
-        flat = flat[-flat.ctypes.data // flat.itemsize % LINE:]
-        rows = flat[:traces * ((length + LAGS) // LINE + 2) * LINE].reshape(traces, -1)
+        cdef Py_ssize_t size = traces * ((length + LAGS) // LINE + 2) * LINE
+        cdef double[::1] room = np.zeros(size + LINE)
+        rows = np.asarray(room)[aligned(&room[0]) - &room[0]:][:size].reshape(traces, -1)
         leads = (np.array([self.reach(trace) for trace in range(traces)]) - margin) % LINE
         for row, record, lead in zip(rows, table, leads):
             row[lead:lead + length] = record

@@ -21,12 +21,6 @@ typedef double vec8 __attribute__((vector_size(64), aligned(8), may_alias));
 #define PREFETCH(address)
 #endif
 
-/* The next start of a cache line, since a vector that straddles two is read half as fast. */
-static inline double *aligned(double *address)
-{
-    return (double *)(((size_t)address + 63) & ~(size_t)63);
-}
-
 #define WIDE static TARGET
 #define INLINE BODY TARGET
 #define VEC(address) (*(vec *)(address))
